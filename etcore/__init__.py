@@ -1,0 +1,1 @@
+"""Evapotranspiration from satellite scenes and station data."""

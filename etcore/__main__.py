@@ -1,0 +1,3 @@
+from etcore.cli import main
+
+main()

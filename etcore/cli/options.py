@@ -1,0 +1,41 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from etcore.errors import EtError
+
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The result folder: new, empty, or an earlier result.")]
+Lat = Annotated[float | None, typer.Option("--lat", help="The station's latitude, degrees north.")]
+Lon = Annotated[float | None, typer.Option("--lon", help="The station's longitude, degrees east.")]
+Elevation = Annotated[float | None, typer.Option("--elevation", help="The station's elevation, m.")]
+Timezone = Annotated[str | None, typer.Option("--timezone", help="The station's clock: an IANA name, or -03:00.")]
+WindHeight = Annotated[float | None, typer.Option("--wind-height", help="The wind sensor's height, m.")]
+WeatherFiles = Annotated[
+    list[Path] | None, typer.Option("--weather", metavar="FILE", help="A station file. Repeatable.")
+]
+MappingFile = Annotated[
+    Path | None, typer.Option("--mapping", metavar="FILE", help="Corrections to how the station files are read.")
+]
+Dem = Annotated[Path | None, typer.Option("--dem", metavar="FILE", help="Elevations in metres, on any grid.")]
+LandCover = Annotated[
+    Path | None, typer.Option("--land-cover", metavar="FILE", help="Land-cover classes, on any grid.")
+]
+AreaOption = Annotated[
+    str | None,
+    typer.Option("--area", metavar="FILE", help="A polygon file, or a box: west,south,east,north in degrees."),
+]
+Preset = Annotated[str | None, typer.Option("--preset", metavar="NAME", help="The settings of a published study.")]
+Changes = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. Repeatable.")]
+
+
+def parse_changes(pairs: list[str] | None) -> dict[str, str]:
+    changes = {}
+    for pair in pairs or []:
+        key, equals, value = pair.partition("=")
+        if not equals:
+            raise EtError(f"--set takes KEY=VALUE, not '{pair}'.")
+        changes[key.strip().replace("-", "_")] = value.strip()
+    return changes

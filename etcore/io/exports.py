@@ -1,0 +1,46 @@
+"""Tables on their way out. Users' text stays text when a spreadsheet opens them."""
+
+import io
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+
+
+def csv_text(table: pd.DataFrame, float_format: str = "%.8g") -> str:
+    safe = table.rename(columns=_defused)
+    for position, dtype in enumerate(safe.dtypes):
+        if dtype.kind == "O":
+            safe.isetitem(position, safe.iloc[:, position].map(_defused))
+    return str(safe.to_csv(index=False, float_format=float_format, lineterminator="\n"))
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """With the byte-order mark that Excel needs to read UTF-8."""
+    return csv_text(table).encode("utf-8-sig")
+
+
+def excel_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    buffer = io.BytesIO()
+    options = {"strings_to_formulas": False, "strings_to_urls": False}
+    with pd.ExcelWriter(buffer, engine="xlsxwriter", engine_kwargs={"options": options}) as writer:
+        for name, table in sheets.items():
+            sheet = writer.book.add_worksheet(name)
+            # XlsxWriter takes "{=...}" for an array formula whatever its options say.
+            sheet.add_write_handler(str, lambda on, row, col, *rest: on.write_string(row, col, *rest))
+            table.to_excel(writer, sheet_name=name, index=False)
+            sheet.autofit()
+    return buffer.getvalue()
+
+
+def safe_file_name(text: str) -> str:
+    """Text made fit to name a file on any system, its letters kept in any script."""
+    name = re.sub(r"[^\w.()+ -]+", "_", text).strip(" .")
+    return name.encode()[-180:].decode(errors="ignore") or "file"
+
+
+def _defused(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_START) else value

@@ -1,0 +1,202 @@
+"""Any single raster, opened safely and read block by block onto any grid."""
+
+import threading
+import warnings
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import rasterio
+from rasterio.crs import CRS
+from rasterio.enums import Resampling
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.io import DatasetReader
+from rasterio.vrt import WarpedVRT
+from rasterio.windows import Window
+
+from etcore import limits
+from etcore.arrays import Array
+from etcore.errors import EtError
+from etcore.grid import Grid, overlap, slices_within
+
+RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".bil", ".bsq", ".img", ".dat", ".hgt")
+# Formats that hold their own pixels. VRT and its kin can name other files and URLs.
+_DRIVERS = ["GTiff", "ENVI", "EHdr", "AAIGrid", "SRTMHGT"]
+_TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_WARP_TILE = 512
+_LARGEST_VALUE = 1e30  # beyond it lie only the untagged nodata values of GIS exports
+
+# A raster with no place is reported in our own words, where that matters.
+warnings.filterwarnings("ignore", category=NotGeoreferencedWarning)
+
+
+def is_raster(path: Path) -> bool:
+    """By name alone. Loggers write `.dat` files too, so flat binary files count only beside their header."""
+    if path.suffix.lower() in (".tif", ".tiff", ".asc", ".hgt"):
+        return True
+    has_header = path.with_name(path.stem + ".hdr").is_file() or path.with_name(path.name + ".hdr").is_file()
+    return has_header and path.suffix.lower() in (*RASTER_SUFFIXES, "")
+
+
+def open_raster(path: Path) -> DatasetReader:
+    if not path.is_file():
+        raise EtError(f"{path.name}: there is no such file in {path.parent}.")
+    _refuse_foreign_sidecars(path)
+    try:
+        with rasterio.Env():
+            dataset = DatasetReader(str(path.resolve()), driver=_DRIVERS, sharing=False)
+    except RasterioError:
+        if _is_tiff(path) or path.stat().st_size < 8:
+            raise _damaged(path) from None
+        raise EtError(
+            f"{path.name} is not a raster that can be read. Save it as a GeoTIFF (ENVI and ASCII grids work too)."
+        ) from None
+    problem = None
+    if dataset.width * dataset.height > limits.RASTER_PIXELS:
+        problem = (
+            f"has {dataset.width:,} x {dataset.height:,} pixels, over the limit of {limits.RASTER_PIXELS:,}. Clip it"
+        )
+    elif dataset.tags(ns="OVERVIEWS"):
+        problem = "points to another file for its overviews. Save it as a plain GeoTIFF"
+    elif dataset.transform.is_degenerate or dataset.count == 0:
+        problem = "has no pixels, or pixels of no size. Export it again"
+    if problem:
+        dataset.close()
+        raise EtError(f"{path.name} {problem}.")
+    return dataset
+
+
+def grid_of(dataset: DatasetReader) -> Grid:
+    crs = dataset.crs if dataset.crs and (dataset.crs.is_projected or dataset.crs.is_geographic) else None
+    return Grid(crs, dataset.transform, dataset.width, dataset.height)
+
+
+def read_grid(path: Path) -> Grid:
+    with open_raster(path) as dataset:
+        return grid_of(dataset)
+
+
+class RasterReader:
+    """One band as float32 with NaN for nodata, on the file's own grid or on `grid`. Threads may share a reader.
+
+    Values come as stored: `scale` and `offset` are what the file declares. `own_grid` places a file that does not
+    say where it lies, and `nodata` replaces the file's own tag.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        grid: Grid | None = None,
+        *,
+        band: int = 1,
+        resampling: Resampling = Resampling.bilinear,
+        own_grid: Grid | None = None,
+        nodata: float | None = None,
+    ) -> None:
+        self.path, self._band, self._resampling = path, band, resampling
+        with open_raster(path) as dataset:
+            if not 1 <= band <= dataset.count:
+                raise EtError(f"{path.name} has {dataset.count} band(s), so there is no band {band}.")
+            self.own_grid = own_grid or grid_of(dataset)
+            self.scale: float = dataset.scales[band - 1]
+            self.offset: float = dataset.offsets[band - 1]
+            self._nodata = dataset.nodatavals[band - 1] if nodata is None else nodata
+        self.grid = grid or self.own_grid
+        self._shift = self.grid.offset_in(self.own_grid)
+        if self._shift is None and (self.own_grid.crs is None) != (self.grid.crs is None):
+            whose = "has no coordinate system" if self.grid.crs else "goes with a raster that has no coordinate system"
+            raise EtError(f"{path.name} {whose}, so the two cannot be laid over each other. Assign one in a GIS.")
+        self._handles: dict[int, tuple[Any, ...]] = {}
+        self._warped_tile = lru_cache(maxsize=52)(self._read_from_handle)  # three rows of a Landsat scene
+
+    def read(self, window: Window | None = None) -> Array:
+        """The window may reach beyond the file, where the values are NaN."""
+        window = window or self.grid.whole
+        if self._shift is not None:
+            window = Window(
+                window.col_off + self._shift[1], window.row_off + self._shift[0], window.width, window.height
+            )
+            part = overlap(window, self.own_grid.whole)
+            if part == window:
+                return self._read_from_handle(window)
+            pieces = [(part, self._read_from_handle(part))] if part else []
+        else:
+            # GDAL's warp depends slightly on the window asked for, so always ask for the same fixed tiles.
+            pieces = [
+                (part, self._warped_tile(tile)[slices_within(part, tile)])
+                for tile in self.grid.windows(_WARP_TILE)
+                if (part := overlap(window, tile))
+            ]
+        values = np.full((int(window.height), int(window.width)), np.nan, np.float32)
+        for part, piece in pieces:
+            values[slices_within(part, window)] = piece
+        return values
+
+    def close(self) -> None:
+        for handles in self._handles.values():
+            for handle in handles:
+                handle.close()
+        self._handles.clear()
+        self._warped_tile.cache_clear()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _handle(self) -> Any:
+        thread = threading.get_ident()  # a GDAL handle serves one thread at a time
+        if thread not in self._handles:
+            dataset = open_raster(self.path)
+            self._handles[thread] = (dataset,) if self._shift is not None else (self._warp(dataset), dataset)
+        return self._handles[thread][0]
+
+    def _warp(self, dataset: DatasetReader) -> WarpedVRT:
+        plane = CRS.from_epsg(3857)  # any CRS will do where neither grid has one
+        return WarpedVRT(
+            dataset,
+            src_crs=self.own_grid.crs or plane,
+            src_transform=self.own_grid.transform,
+            src_nodata=self._nodata,
+            crs=self.grid.crs or plane,
+            transform=self.grid.transform,
+            width=self.grid.width,
+            height=self.grid.height,
+            resampling=self._resampling,
+            dtype="float64" if dataset.dtypes[0] == "float64" else "float32",
+            nodata=np.nan,
+        )
+
+    def _read_from_handle(self, window: Window) -> Array:
+        try:
+            with rasterio.Env():
+                stored = self._handle().read(self._band, window=window)
+        except RasterioError:
+            raise _damaged(self.path) from None
+        with np.errstate(over="ignore", invalid="ignore"):
+            missing = stored == self._nodata if self._nodata is not None and self._shift is not None else None
+            values = stored.astype(np.float32, copy=False)
+            if missing is not None:
+                values[missing] = np.nan
+            if stored.dtype.kind == "f":
+                values[np.abs(values) > _LARGEST_VALUE] = np.nan
+        return values
+
+
+def _is_tiff(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) in _TIFF_SIGNATURES
+
+
+def _refuse_foreign_sidecars(path: Path) -> None:
+    """GDAL opens a raster's overview and mask files with any driver, VRT included."""
+    for suffix in (".ovr", ".OVR", ".msk", ".MSK"):
+        sidecar = path.with_name(path.name + suffix)
+        if sidecar.is_file() and not _is_tiff(sidecar):
+            raise EtError(f"{sidecar.name} is not a TIFF, as an overview or mask file must be. Remove it.")
+
+
+def _damaged(path: Path) -> EtError:
+    return EtError(f"{path.name} is damaged or cut off, as after a download that stopped early. Download it again.")

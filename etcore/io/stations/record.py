@@ -1,0 +1,32 @@
+"""A station's readings, once the reader has ended the mess."""
+
+from dataclasses import dataclass, field
+from datetime import timedelta
+
+import pandas as pd
+
+from etcore.notes import Notes
+from etcore.site import Site
+
+
+@dataclass
+class Station:
+    """One station's readings at one time step, in standard units with NaN for missing.
+
+    Sub-daily `readings` are indexed by the zone-aware end of each interval; daily ones by the local day described,
+    as a naive midnight. Only the columns that the station has are present: air_temp_c, tmin_c, tmax_c, rh_pct,
+    rh_min_pct, rh_max_pct, dew_point_c, vapour_pressure_kpa, wind_2m_ms, sw_in_wm2 (the interval's mean),
+    sunshine_h, pressure_kpa, rain_mm, pan_mm.
+    """
+
+    name: str
+    site: Site
+    step: timedelta
+    readings: pd.DataFrame
+    files: list[str] = field(default_factory=list)
+    synthetic: bool = False
+    notes: Notes = field(default_factory=Notes)
+
+    @property
+    def is_daily(self) -> bool:
+        return self.step >= timedelta(days=1)

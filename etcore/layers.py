@@ -1,0 +1,42 @@
+"""What a map layer holds and how it is shown."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+Ramp = Literal["water", "green", "heat", "grey", "energy", "difference"]
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One quantity of a result, stored as `<name>.tif` with one band for each of its dates."""
+
+    name: str
+    label: str
+    unit: str = ""
+    description: str = ""
+    ramp: Ramp = "energy"
+    kind: Literal["values", "classes", "picture"] = "values"  # float32; uint8 codes; uint8 red, green and blue
+    classes: tuple[tuple[int, str, str], ...] = ()  # code, name, colour
+    period: Literal["day", "month", "total"] = "day"  # what a date stands for; a longer period by its first day
+    dates: tuple[date, ...] = ()  # empty where the layer holds for every date
+    display_range: tuple[float, float] | None = None  # measured when the layer is stored, unless given
+
+    @property
+    def file(self) -> str:
+        return f"{self.name}.tif"
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+ET = Layer("et", "Daily ET", "mm/day", "Water that left the soil and the plants over the whole day.", "water")
+NDVI = Layer(
+    "ndvi", "Greenness (NDVI)", "", "Below 0 is water, 0.1 to 0.2 bare ground, above 0.7 dense plants.", "green"
+)
+LST = Layer(
+    "lst", "Surface temperature", "K", "At the overpass. Evaporation cools: wet land is cooler than dry.", "heat"
+)
+ALBEDO = Layer("albedo", "Albedo", "", "The share of sunlight that the surface reflects.", "grey")
+TRUE_COLOUR = Layer("true_colour", "True colour", "", "The scene as the eye would see it.", kind="picture")

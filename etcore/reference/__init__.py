@@ -1,0 +1,1 @@
+"""Reference ET, crop coefficients and evaporation pans."""

@@ -1,0 +1,50 @@
+"""The block engine: bounded memory, every core, progress and cancel."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from rasterio.env import set_gdal_config
+
+BLOCK = 512
+THREADS = min(8, os.cpu_count() or 1)
+_GDAL_CACHE_BYTES = 192 * 1024**2  # left alone, GDAL takes a twentieth of the machine's memory
+
+Item = TypeVar("Item")
+Output = TypeVar("Output")
+
+
+class Progress:
+    """Tells a listener what is being done and what share of the run is over. A listener cancels by raising."""
+
+    def __init__(self, listener: Callable[[str, float], None] | None = None, start: float = 0, end: float = 1) -> None:
+        self._listener, self._start, self._span = listener, start, end - start
+
+    def report(self, doing: str, done: float = 0) -> None:
+        if self._listener:
+            self._listener(doing, self._start + self._span * done)
+
+    def part(self, start: float, end: float) -> "Progress":
+        """Progress for a step that takes the stretch from `start` to `end` of this one."""
+        return Progress(self._listener, self._start + self._span * start, self._start + self._span * end)
+
+
+def map_blocks(
+    compute: Callable[[Item], Output], blocks: Sequence[Item], progress: Progress, doing: str, threads: int = THREADS
+) -> Iterator[tuple[Item, Output]]:
+    """Compute each block on a pool of threads and yield them in order. Only a few are in memory at a time."""
+    set_gdal_config("GDAL_CACHEMAX", _GDAL_CACHE_BYTES)
+    ahead = 2 * threads
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="etcore-block")
+    try:
+        pending: deque[Future[Output]] = deque(pool.submit(compute, block) for block in blocks[:ahead])
+        for index, block in enumerate(blocks):
+            progress.report(doing, index / len(blocks))
+            output = pending.popleft().result()
+            if index + ahead < len(blocks):
+                pending.append(pool.submit(compute, blocks[index + ahead]))
+            yield block, output
+    finally:
+        pool.shutdown(cancel_futures=True)

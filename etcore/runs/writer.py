@@ -1,0 +1,227 @@
+"""Writes a result aside and renames it into place, so that a result is whole or absent."""
+
+import json
+import math
+import secrets
+import shutil
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict, is_dataclass, replace
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import rasterio
+import rasterio.shutil
+from rasterio._err import CPLE_BaseError
+from rasterio.enums import Resampling
+from rasterio.errors import RasterioError
+from rasterio.windows import Window
+
+from etcore.arrays import Array
+from etcore.errors import EtError
+from etcore.grid import Grid
+from etcore.layers import Layer
+from etcore.notes import Notes
+from etcore.runs.engine import Progress, map_blocks
+from etcore.runs.results import FORMAT, FORMAT_VERSION, MANIFEST, Result
+from etcore.version import __version__
+
+CLASS_NODATA = 255
+_TILE = 256
+
+
+class ResultWriter:
+    """Add layers, write their blocks from one thread, then `finish`. Any other way out leaves nothing."""
+
+    def __init__(self, folder: Path, grid: Grid) -> None:
+        self._folder, self._grid = folder.resolve(), grid
+        check_replaceable(self._folder)
+        self._draft = self._folder.with_name(f".{self._folder.name}.partial-{secrets.token_hex(4)}")
+        self._layers: dict[str, Layer] = {}
+        self._datasets: dict[str, Any] = {}
+
+    def __enter__(self) -> Self:
+        try:
+            self._draft.mkdir(parents=True)
+        except OSError as error:
+            raise EtError(f"Cannot write to {self._folder}: {error.strerror}. Choose another folder.") from None
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        for dataset in self._datasets.values():
+            with suppress(RasterioError, CPLE_BaseError):
+                dataset.close()
+        shutil.rmtree(self._draft, ignore_errors=True)
+        if isinstance(error, OSError | CPLE_BaseError):
+            raise EtError(f"The result could not be written to {self._folder}. Is the disk full? ({error})") from error
+
+    def add(self, layer: Layer) -> None:
+        """Declare a layer, with its dates. Pixels that are never written are nodata."""
+        series = len(layer.dates) > 1
+        dataset = rasterio.open(
+            self._draft / (layer.file if series else f"draft-{layer.file}"),
+            "w",
+            driver="GTiff",
+            width=self._grid.width,
+            height=self._grid.height,
+            crs=self._grid.crs,
+            transform=self._grid.transform,
+            count=3 if layer.kind == "picture" else max(1, len(layer.dates)),
+            dtype="float32" if layer.kind == "values" else "uint8",
+            nodata={"values": np.nan, "classes": CLASS_NODATA, "picture": 0}[layer.kind],
+            photometric="RGB" if layer.kind == "picture" else "MINISBLACK",
+            tiled=True,
+            blockxsize=_TILE,
+            blockysize=_TILE,
+            interleave="band",
+            bigtiff="IF_SAFER",
+            **({"compress": "deflate", "zlevel": 1, "predictor": _predictor(layer)} if series else {}),
+        )
+        if layer.kind != "picture":
+            dataset.units = [layer.unit] * dataset.count
+            dataset.descriptions = [f"{layer.label} {day}" for day in layer.dates] or [layer.label]
+        if len(layer.dates) == 1:
+            dataset.update_tags(DATE=layer.dates[0].isoformat())
+        self._layers[layer.name], self._datasets[layer.name] = layer, dataset
+
+    def write(self, name: str, window: Window, values: Array, date_index: int = 0) -> None:
+        """A picture is (3, rows, columns); any other layer is (rows, columns). Series are quickest in whole tiles."""
+        dataset = self._datasets[name]
+        bands = None if self._layers[name].kind == "picture" else date_index + 1
+        dataset.write(values.astype(dataset.dtypes[0], copy=False), bands, window=window)
+
+    def extra_file(self, name: str) -> Path:
+        """Where to write a table or any other file that belongs to the result."""
+        return self._draft / name
+
+    def finish(
+        self,
+        *,
+        kind: str,
+        title: str,
+        notes: Notes,
+        record: Mapping[str, Any],
+        progress: Progress,
+        synthetic: bool = False,
+    ) -> Result:
+        """`record` holds inputs, settings, summary and what else the kind needs. The main layer is the first."""
+        if synthetic:
+            for dataset in self._datasets.values():
+                dataset.update_tags(SYNTHETIC="Made from synthetic demo data")
+        stored = map_blocks(self._store, list(self._layers.values()), progress, "Saving the maps")
+        layers = [{**asdict(layer), "file": layer.file} for _, layer in stored]
+        manifest = {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "software": f"ET Workbench {__version__}",
+            "created": datetime.now(UTC).isoformat(timespec="milliseconds"),
+            "kind": kind,
+            "title": title,
+            "synthetic": synthetic,
+            "warnings": notes.warnings,
+            "assumptions": notes.assumptions,
+            "summary": {},
+            **record,
+            "main_layer": layers[0]["name"],
+            "layers": layers,
+            "files": sorted(path.name for path in self._draft.iterdir()),
+        }
+        (self._draft / MANIFEST).write_text(json_text(manifest), encoding="utf-8")
+        progress.report("Saving the maps", 1)
+        self._move_into_place()
+        return Result(self._folder)
+
+    def _store(self, layer: Layer) -> Layer:
+        dataset = self._datasets[layer.name]
+        resampling = Resampling.nearest if layer.kind == "classes" else Resampling.average
+        written, final = Path(dataset.name), self._draft / layer.file
+        with rasterio.Env():
+            if written == final and max(self._grid.shape) > 2048:
+                dataset.build_overviews([4, 16], resampling)
+            dataset.close()
+            if layer.kind == "values" and layer.display_range is None:
+                layer = replace(layer, display_range=_display_range(written, layer, self._grid))
+            if written != final:
+                options = {"compress": "deflate", "level": 1, "predictor": "NO" if layer.kind == "classes" else "YES"}
+                rasterio.shutil.copy(
+                    written,
+                    final,
+                    driver="COG",
+                    blocksize=_TILE,
+                    resampling=resampling.name,
+                    bigtiff="IF_SAFER",
+                    **options,
+                )
+                written.unlink()
+        return layer
+
+    def _move_into_place(self) -> None:
+        check_replaceable(self._folder)
+        if not self._folder.exists():
+            self._draft.rename(self._folder)
+            return
+        earlier = self._folder.rename(self._draft.with_name(f"{self._draft.name}-earlier"))
+        try:
+            self._draft.rename(self._folder)
+        except OSError:
+            earlier.rename(self._folder)
+            raise
+        shutil.rmtree(earlier, ignore_errors=True)
+
+
+def check_replaceable(folder: Path) -> None:
+    """A result may replace an empty folder or an earlier result, but never a file of the user's."""
+    if not folder.exists():
+        return
+    if not folder.is_dir():
+        raise EtError(f"{folder} is a file. Name a folder for the result.")
+    if folder.resolve() == Path.cwd().resolve():
+        raise EtError("The result cannot replace the working folder. Name a folder inside it, such as 'result'.")
+    own: set[str] = set()
+    with suppress(EtError):
+        own = {MANIFEST, *Result(folder).record["files"]}
+    others = [p.name for p in folder.iterdir() if p.name.removesuffix(".aux.xml") not in own and p.name != ".DS_Store"]
+    if others:
+        raise EtError(f"{folder} already holds other files, such as {others[0]}. Name a new or empty folder.")
+
+
+def json_text(value: Any) -> str:
+    """Strict JSON from dataclasses, dates, paths and NumPy numbers, with null for NaN."""
+    return json.dumps(_plain(value), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value) and not isinstance(value, type):
+        return _plain(asdict(value))
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return float(f"{value:.9g}") if math.isfinite(value) else None
+    if isinstance(value, date):
+        return value.isoformat()
+    return str(value) if isinstance(value, Path) else value
+
+
+def _predictor(layer: Layer) -> int:
+    return 3 if layer.kind == "values" else 1
+
+
+def _display_range(path: Path, layer: Layer, grid: Grid) -> tuple[float, float] | None:
+    """From the 1st to the 99th percentile of a sample, over all dates, so that dates share one colour scale."""
+    with rasterio.open(path) as dataset:
+        bands = sorted({int(band) for band in np.linspace(1, dataset.count, 12)})
+        sample = dataset.read(bands, out_shape=(len(bands), *grid.coarsened(400).shape))
+    sample = sample[np.isfinite(sample)]
+    if not sample.size:
+        return None
+    low, high = (float(value) for value in np.percentile(sample, [1, 99]))
+    if layer.ramp == "difference":
+        high = max(abs(low), abs(high))
+        low = -high
+    return low, high if high > low else low + 1

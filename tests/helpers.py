@@ -1,0 +1,16 @@
+import numpy as np
+import rasterio
+from affine import Affine
+
+UTM_30M = Affine(30, 0, 500_000, 0, -30, 4_200_000)
+
+
+def write_raster(path, values, transform=UTM_30M, crs="EPSG:32650", nodata=None, tags=None, **options):
+    bands = np.asarray(values).reshape(-1, *np.shape(values)[-2:])
+    count, height, width = bands.shape
+    path.parent.mkdir(parents=True, exist_ok=True)
+    profile = {"driver": "GTiff", "count": count, "height": height, "width": width, "dtype": bands.dtype, **options}
+    with rasterio.open(path, "w", crs=crs, transform=transform, nodata=nodata, **profile) as dataset:
+        dataset.write(bands)
+        dataset.update_tags(**(tags or {}))
+    return path
