@@ -48,7 +48,7 @@ def open_raster(path: Path) -> DatasetReader:
             dataset = DatasetReader(str(path.resolve()), driver=_DRIVERS, sharing=False)
     except RasterioError:
         if _is_tiff(path) or path.stat().st_size < 8:
-            raise _damaged(path) from None
+            raise damaged(path) from None
         raise EtError(
             f"{path.name} is not a raster that can be read. Save it as a GeoTIFF (ENVI and ASCII grids work too)."
         ) from None
@@ -75,6 +75,24 @@ def grid_of(dataset: DatasetReader) -> Grid:
 def read_grid(path: Path) -> Grid:
     with open_raster(path) as dataset:
         return grid_of(dataset)
+
+
+def require_whole(path: Path, dataset: DatasetReader) -> None:
+    """A download that stopped early opens well enough; only its last pixels are missing."""
+    try:
+        dataset.read(dataset.count, window=Window(dataset.width - 1, dataset.height - 1, 1, 1))
+    except RasterioError:
+        raise damaged(path) from None
+
+
+def sample_values(path: Path, side: int = 400) -> Array:
+    """The valid values of evenly spread pixels of the first band, as stored."""
+    with open_raster(path) as dataset:
+        try:
+            values = dataset.read(1, out_shape=grid_of(dataset).coarsened(side).shape, masked=True).compressed()
+        except RasterioError:
+            raise damaged(path) from None
+    return np.asarray(values[np.abs(values.astype(np.float64)) < _LARGEST_VALUE], np.float64)
 
 
 class RasterReader:
@@ -174,7 +192,7 @@ class RasterReader:
             with rasterio.Env():
                 stored = self._handle().read(self._band, window=window)
         except RasterioError:
-            raise _damaged(self.path) from None
+            raise damaged(self.path) from None
         with np.errstate(over="ignore", invalid="ignore"):
             missing = stored == self._nodata if self._nodata is not None and self._shift is not None else None
             values = stored.astype(np.float32, copy=False)
@@ -198,5 +216,5 @@ def _refuse_foreign_sidecars(path: Path) -> None:
             raise EtError(f"{sidecar.name} is not a TIFF, as an overview or mask file must be. Remove it.")
 
 
-def _damaged(path: Path) -> EtError:
+def damaged(path: Path) -> EtError:
     return EtError(f"{path.name} is damaged or cut off, as after a download that stopped early. Download it again.")

@@ -1,0 +1,195 @@
+"""Makes a checked scene from the files of one acquisition."""
+
+import filecmp
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from etcore.errors import EtError
+from etcore.io.landsat import calibration
+from etcore.io.landsat.grouping import Delivery
+from etcore.io.landsat.mtl import Metadata
+from etcore.io.landsat.names import BAND_NUMBERS, REFLECTIVE, BandFile
+from etcore.io.landsat.placement import placed
+from etcore.io.landsat.reader import Coding, LandsatScene
+from etcore.io.rasters import grid_of, open_raster, require_whole, sample_values
+from etcore.notes import Notes
+
+# Best first. ESPA's products take their thermal band from Level-1.
+_REFLECTANCE_PRODUCTS = ("level-2", "espa-sr", "level-1", "espa-toa")
+_THERMAL_PRODUCTS = ("level-2", "level-1", "espa-bt", "espa-toa")
+_PRODUCT_NAMES = {"level-2": "Level-2", "espa-sr": "surface reflectance", "level-1": "Level-1", "espa-toa": "Level-1"}
+_BAND_WORDS = {"nir": "near infrared", "swir1": "shortwave infrared 1", "swir2": "shortwave infrared 2"}
+_LOWEST_SUN = 5.0
+
+Choices = dict[tuple[str, str], list[BandFile]]  # by product and role
+
+
+def assemble(delivery: Delivery) -> LandsatScene:
+    mtl = max(delivery.metadata, key=lambda m: (m.level.startswith("L2"), m.collection), default=None)
+    satellite, sensor, name = _identify(delivery, mtl)
+    notes = Notes()
+    choices = _sort_bands(delivery, sensor)
+    product = _reflectance_product(choices, name, sensor, notes)
+    if mtl is None and product != "level-2":
+        raise _no_metadata(delivery)
+    level1_mtl = next((m for m in delivery.metadata if m.level.startswith("L1")), mtl)
+    bands = {role: _only(choices[product, role], sensor) for role in REFLECTIVE}
+    if thermal := next((choices[p, "thermal"] for p in _THERMAL_PRODUCTS if (p, "thermal") in choices), None):
+        bands["thermal"] = _only(thermal, sensor)
+    if quality := next(
+        (choices[p, "quality"] for p in ("qa_pixel", "pixel_qa", "bqa") if (p, "quality") in choices), None
+    ):
+        own = [band for band in quality if band.prefix == bands["red"].prefix]
+        bands["quality"] = (own or quality)[0]
+    else:
+        notes.warn(
+            "The scene has no quality band (QA_PIXEL or BQA), so cloud and shadow were found from brightness and "
+            "temperature. Thin cloud may remain, and would read as high ET: compare the map with the true colour."
+        )
+    used_mtl = mtl if product == "level-2" else level1_mtl
+    codings = {
+        role: _coding(role, band, mtl if band.product == "level-2" else level1_mtl, sensor, notes)
+        for role, band in bands.items()
+    }
+    planck = None
+    if level1_mtl and "thermal" in bands and bands["thermal"].product != "level-2":
+        planck = calibration.planck_constants(level1_mtl, _thermal_key(bands["thermal"], sensor))
+    collection = used_mtl.collection if used_mtl else 2
+    generation = f"Collection {collection}" if collection else "pre-collection"
+    return LandsatScene(
+        id=used_mtl.id if used_mtl else name,
+        source=f"Landsat {satellite}, {generation} {_PRODUCT_NAMES[product]}",
+        time=mtl.time if mtl else None,
+        named_day=delivery.acquisition.day if delivery.acquisition else None,
+        grid=codings["red"].grid,
+        files={**({"metadata": used_mtl.path} if used_mtl else {}), **{role: b.path for role, b in bands.items()}},
+        level="surface" if product in ("level-2", "espa-sr") else "top-of-atmosphere",
+        no_thermal=None if "thermal" in bands else _why_no_thermal(mtl, sensor, product),
+        sensor=sensor,
+        irradiances=calibration.irradiances(satellite),
+        planck=planck,
+        synthetic=bool(mtl and mtl.synthetic),
+        notes=notes,
+        codings=codings,
+        quality_layout=_quality_layout(bands.get("quality"), level1_mtl),
+        sun=(mtl.sun_elevation, mtl.sun_azimuth) if mtl else None,
+    )
+
+
+def _identify(delivery: Delivery, mtl: Metadata | None) -> tuple[int, str, str]:
+    """Satellite, sensor and a name for messages."""
+    if mtl is None:
+        if delivery.unreadable or delivery.acquisition is None:
+            raise _no_metadata(delivery)
+        satellite = delivery.acquisition.satellite
+        return satellite, {7: "ETM+", 8: "OLI", 9: "OLI"}.get(satellite, "TM"), delivery.bands[0].prefix.upper()
+    if mtl.sensor not in BAND_NUMBERS:
+        lacks = mtl.no_thermal or "it was taken by the thermal sensor alone"
+        raise EtError(
+            f"{mtl.path.name} describes a scene that cannot give ET: {lacks}. Use a TM, ETM+ or OLI/TIRS scene."
+        )
+    if mtl.sun_elevation < _LOWEST_SUN:
+        raise EtError(f"{mtl.id} was taken at night, or with the sun barely up. Use a daytime scene.")
+    if not delivery.bands:
+        thermal = f" Note that {mtl.no_thermal}." if mtl.no_thermal else ""
+        raise EtError(f"{mtl.path.name} came without its band files. Add the .TIF files of {mtl.id}.{thermal}")
+    return mtl.satellite, mtl.sensor, mtl.id
+
+
+def _no_metadata(delivery: Delivery) -> EtError:
+    return next(iter(delivery.unreadable.values()), None) or EtError(
+        f"No MTL file could be matched to {delivery.bands[0].path.name} and the bands beside it. Add the _MTL.txt "
+        "that came with them; with several scenes, keep the original names or give each scene its own folder."
+    )
+
+
+def _sort_bands(delivery: Delivery, sensor: str) -> Choices:
+    has_level1 = any(mtl.level.startswith("L1") for mtl in delivery.metadata)
+    choices: Choices = {}
+    for band in delivery.bands:
+        if band.product == "plain":
+            band = replace(band, product="level-1" if has_level1 or not delivery.metadata else "level-2")
+        if role := band.role(sensor):
+            choices.setdefault((band.product, role[0]), []).append(band)
+    return choices
+
+
+def _reflectance_product(choices: Choices, name: str, sensor: str, notes: Notes) -> str:
+    missing = {p: [role for role in REFLECTIVE if (p, role) not in choices] for p in _REFLECTANCE_PRODUCTS}
+    product = min(missing, key=lambda p: len(missing[p]))
+    if missing[product]:
+        bands = ", ".join(f"band {BAND_NUMBERS[sensor][r]} ({_BAND_WORDS.get(r, r)})" for r in missing[product])
+        example = f"_B{BAND_NUMBERS[sensor][missing[product][0]]}.TIF"
+        raise EtError(f"{name} is missing {bands}. Add each missing file, with a name that ends like {example}.")
+    if sum(not lacking for lacking in missing.values()) > 1:
+        notes.assume(f"The files hold more than one product of this scene; {_PRODUCT_NAMES[product]} was used.")
+    return product
+
+
+def _only(files: list[BandFile], sensor: str) -> BandFile:
+    """Landsat 7's low gain comes first, because it does not saturate over hot ground."""
+    first, *others = sorted(files, key=lambda band: band.role(sensor) or ())
+    for other in others:
+        if other.role(sensor) == first.role(sensor) and not filecmp.cmp(first.path, other.path, shallow=False):
+            names = [f"{band.path.parent.name}/{band.path.name}" for band in (first, other)]
+            raise EtError(f"{names[0]} and {names[1]} both claim to be band {first.number}. Remove one of them.")
+    return first
+
+
+def _thermal_key(band: BandFile, sensor: str) -> str:
+    role = band.role(sensor)
+    return f"6_VCID_{role[1]}" if sensor == "ETM+" and role else str(BAND_NUMBERS[sensor]["thermal"])
+
+
+def _why_no_thermal(mtl: Metadata | None, sensor: str, product: str) -> str:
+    number = BAND_NUMBERS[sensor]["thermal"]
+    ending = f"_ST_B{number}.TIF" if product == "level-2" else f"_B{number}.TIF"
+    return (mtl and mtl.no_thermal) or f"the thermal band {number} is missing (its name ends like {ending})"
+
+
+def _quality_layout(band: BandFile | None, mtl: Metadata | None) -> str | None:
+    if band and band.product == "bqa" and mtl and mtl.collection == 0 and not re.search("_01_(t1|t2|rt)", band.prefix):
+        return "early bqa"
+    return band.product if band else None
+
+
+def _coding(role: str, band: BandFile, mtl: Metadata | None, sensor: str, notes: Notes) -> Coding:
+    with open_raster(band.path) as dataset:
+        require_whole(band.path, dataset)
+        if dataset.count > 1:
+            raise EtError(
+                f"{band.path.name} holds {dataset.count} bands, as a picture does. Use the original band file."
+            )
+        grid = placed(band.path, grid_of(dataset), mtl, notes)
+        signed = dataset.dtypes[0] == "int16"
+        is_float = dataset.dtypes[0].startswith("float")
+    if role == "quality":
+        return Coding(grid)
+    number = BAND_NUMBERS[sensor][role]
+    sample = sample_values(band.path) if is_float else np.empty(0)
+    high = np.percentile(sample[sample > 0], 90) if (sample > 0).any() else np.inf
+    if band.product != "level-1" and high < (400 if role == "thermal" else 2):
+        notes.assume(
+            "Some bands hold reflectance or temperature already, so their scale factors were not applied again."
+        )
+        celsius = role == "thermal" and high < 150
+        to_radiance = role == "thermal" and band.product != "level-2"
+        return Coding(grid, offset=273.15 if celsius else 0, lowest=-100, kelvin_to_radiance=to_radiance)
+    if band.product == "level-2":
+        to_line = calibration.level2_temperature_line if role == "thermal" else calibration.level2_reflectance_line
+        return Coding(grid, *to_line(mtl, number), wrapped=signed)
+    if band.product.startswith("espa"):
+        return Coding(grid, 0.1, kelvin_to_radiance=True) if role == "thermal" else Coding(grid, 1e-4, lowest=-2000)
+    if mtl is None or (high < 20 if role == "thermal" else high < 2) or (sensor == "OLI" and high < 1000):
+        raise EtError(
+            f"{band.path.name} does not hold Level-1 numbers: it seems to be converted to reflectance or radiance "
+            "already. Use the original bands, or give ready-made albedo, NDVI and LST rasters."
+        )
+    if role == "thermal":
+        line = calibration.radiance_line(mtl, _thermal_key(band, sensor))
+    else:
+        irradiance = calibration.irradiances(mtl.satellite)[REFLECTIVE.index(role)]
+        line = calibration.level1_reflectance_line(mtl, number, irradiance)
+    return Coding(grid, *line, wrapped=signed and sensor == "OLI")

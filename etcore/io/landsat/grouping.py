@@ -1,0 +1,62 @@
+"""Sorts loose files into acquisitions: which bands go with which metadata."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from etcore.errors import EtError
+from etcore.io.landsat.mtl import Metadata, is_mtl, read_mtl
+from etcore.io.landsat.names import Acquisition, BandFile, parse_band_name
+from etcore.io.rasters import is_raster
+
+
+@dataclass
+class Delivery:
+    """The files of one acquisition. There may be several products among them, and parts may be missing."""
+
+    acquisition: Acquisition | None
+    metadata: list[Metadata] = field(default_factory=list)
+    bands: list[BandFile] = field(default_factory=list)
+    unreadable: dict[Path, EtError] = field(default_factory=dict)
+
+    @property
+    def files(self) -> list[Path]:
+        return [*(mtl.path for mtl in self.metadata), *(band.path for band in self.bands), *self.unreadable]
+
+
+def group_files(files: Sequence[Path]) -> list[Delivery]:
+    deliveries: dict[Acquisition | Path, Delivery] = {}
+    unreadable = {}
+    for path in filter(is_mtl, files):
+        try:
+            mtl = read_mtl(path)
+        except EtError as error:
+            unreadable[path] = error
+            continue
+        acquisition = Acquisition(mtl.satellite, mtl.path_row, mtl.time.date())
+        deliveries.setdefault(acquisition, Delivery(acquisition)).metadata.append(mtl)
+    described = list(deliveries.values())
+    for band in filter(None, map(parse_band_name, filter(is_raster, files))):
+        key = band.acquisition or _owner(band, described) or band.path.parent
+        deliveries.setdefault(key, Delivery(band.acquisition)).bands.append(band)
+    for path, problem in unreadable.items():
+        beside = (d for d in deliveries.values() if any(file.parent == path.parent for file in d.files))
+        owner = next(beside, None) or deliveries.setdefault(path, Delivery(None))
+        owner.unreadable[path] = problem
+    # A lone raster with "B4" in its name is more likely something else than a scene.
+    return [d for d in deliveries.values() if d.metadata or d.acquisition or d.unreadable or len(d.bands) >= 3]
+
+
+def _owner(band: BandFile, deliveries: list[Delivery]) -> Acquisition | None:
+    """For a renamed band: the metadata in the nearest folder, and among those the one whose name begins alike."""
+
+    def closeness(mtl: Metadata) -> tuple[int, bool, int]:
+        shared_folders = len(os.path.commonprefix([mtl.path.parent.parts, band.path.parent.parts]))
+        dated = any(mtl.time.strftime(form) in band.prefix for form in ("%Y%m%d", "%Y-%m-%d", "%Y%j"))
+        return shared_folders, dated, len(os.path.commonprefix([mtl.path.name.lower(), band.prefix]))
+
+    ranked = sorted(((max(map(closeness, d.metadata)), i) for i, d in enumerate(deliveries)), reverse=True)
+    if not ranked or (len(ranked) > 1 and ranked[0][0] == ranked[1][0]):
+        return None
+    return deliveries[ranked[0][1]].acquisition

@@ -1,0 +1,83 @@
+"""What a file's name says: its band, its kind of product, and the scene that it belongs to."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+
+REFLECTIVE = ("blue", "green", "red", "nir", "swir1", "swir2")
+_TM_BANDS = dict(zip((*REFLECTIVE, "thermal"), (1, 2, 3, 4, 5, 7, 6), strict=True))
+BAND_NUMBERS = {
+    "TM": _TM_BANDS,
+    "ETM+": _TM_BANDS,
+    "OLI": dict(zip((*REFLECTIVE, "thermal"), (2, 3, 4, 5, 6, 7, 10), strict=True)),
+}
+
+_BAND = re.compile(r"(?<![a-z])(?:(sr|st|toa|bt)[_. -])?(band|b)[_ -]?(\d{1,2})(?:[_ -]?vcid[_ -]?([12]))?(?!\d)")
+_QUALITY = re.compile(r"(?<![a-z])(qa[_ -]pixel|pixel[_ -]qa|bqa)(?![a-z])")
+_SCENE_NAMES = (  # each gives satellite, path, row and day
+    (re.compile(r"l[cotem]0(\d)_(?:l[12]\w\w_)?(\d{3})(\d{3})_(\d{8})"), "%Y%m%d"),
+    (re.compile(r"l[cotem]0(\d)(\d{3})(\d{3})(\d{8})"), "%Y%m%d"),
+    (re.compile(r"l[cotem](\d)(\d{3})(\d{3})(\d{7})[a-z]{3}"), "%Y%j"),
+    (re.compile(r"l(\d)[12]?(\d{3})(\d{3})_\d{3}(\d{8})"), "%Y%m%d"),
+)
+
+
+@dataclass(frozen=True)
+class Acquisition:
+    satellite: int
+    path_row: tuple[int, int]
+    day: date  # in UTC
+
+
+@dataclass(frozen=True)
+class BandFile:
+    path: Path
+    prefix: str  # the name up to the band, in lower case
+    # level-2, espa-sr, espa-toa, espa-bt, level-1, or plain where the name does not say; for a quality band,
+    # qa_pixel, pixel_qa or bqa
+    product: str
+    number: int | None  # None for a quality band
+    vcid: int | None  # Landsat 7's thermal band: 1 is low gain, 2 high
+    acquisition: Acquisition | None
+
+    def role(self, sensor: str) -> tuple[str, int] | None:
+        """The band's name, and for the thermal band its gain setting."""
+        if self.number is None:
+            return "quality", 1
+        number, vcid = self.number, self.vcid or 1
+        if sensor != "OLI" and number >= 10:  # before 2012, B10 is band 1 and B62 is band 6 in high gain
+            number, vcid = number // 10, number % 10 or 1
+        return next(((role, vcid) for role, known in BAND_NUMBERS[sensor].items() if known == number), None)
+
+
+def parse_band_name(path: Path) -> BandFile | None:
+    name = path.stem.lower()
+    if re.search(r"(^|_)gm_b\d", name):  # Landsat 7's gap masks
+        return None
+    if quality := _QUALITY.search(name):
+        product = re.sub("[ -]", "_", quality[1])
+        return BandFile(path, name[: quality.start()].rstrip("_. -"), product, None, None, acquisition_in(name))
+    bands = list(_BAND.finditer(name))
+    if not bands:
+        return None
+    kind, word, number, vcid = bands[-1].groups()
+    if kind in ("toa", "bt") or (kind == "sr" and word == "band"):
+        product = f"espa-{kind}"
+    elif kind or re.search(r"_l2s[pr]_", name):
+        product = "level-2"
+    else:
+        product = "level-1" if re.search(r"_l1(tp|gt|gs)_", name) else "plain"
+    prefix = name[: bands[-1].start()].rstrip("_. -")
+    return BandFile(path, prefix, product, int(number), int(vcid) if vcid else None, acquisition_in(name))
+
+
+def acquisition_in(name: str) -> Acquisition | None:
+    for pattern, day_format in _SCENE_NAMES:
+        if found := pattern.search(name.lower()):
+            try:
+                day = datetime.strptime(found[4], day_format).date()
+            except ValueError:
+                continue
+            return Acquisition(int(found[1]), (int(found[2]), int(found[3])), day)
+    return None

@@ -1,0 +1,98 @@
+"""Reads calibrated, masked blocks of a Landsat scene."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from rasterio.enums import Resampling
+from rasterio.windows import Window
+
+from etcore.arrays import Array
+from etcore.grid import Grid
+from etcore.io.landsat import masks
+from etcore.io.landsat.names import REFLECTIVE
+from etcore.io.rasters import RasterReader
+from etcore.io.scene import CLOUD, LAND, NO_DATA, SHADOW, SNOW, WATER, Scene, SceneBlock
+from etcore.physics.surface import band_radiance, brightness_temperature
+
+
+@dataclass(frozen=True)
+class Coding:
+    """How a band's file holds its values."""
+
+    grid: Grid
+    gain: float = 1.0
+    offset: float = 0.0
+    lowest: float = 0.5  # below it lies fill, tagged or not
+    wrapped: bool = False  # 16-bit numbers saved as signed, so that the upper half is negative
+    kelvin_to_radiance: bool = False
+
+
+@dataclass(kw_only=True)
+class LandsatScene(Scene):
+    codings: dict[str, Coding]
+    quality_layout: str | None
+    sun: tuple[float, float] | None  # elevation, azimuth
+
+    @contextmanager
+    def open(self) -> Iterator[Callable[[Window], SceneBlock]]:
+        with ExitStack() as stack:
+            readers = {
+                role: stack.enter_context(
+                    RasterReader(self.files[role], self.grid, own_grid=coding.grid, resampling=Resampling.nearest)
+                )
+                for role, coding in self.codings.items()
+            }
+            screen = None
+            if "shadow" not in masks.QUALITY_BITS.get(self.quality_layout or "", {}):
+                screen = masks.CloudScreen(
+                    partial(self._spectrum, readers), self.grid, self.sun, self.level == "surface"
+                )
+            yield partial(self._block, readers, screen)
+
+    def _band(self, readers: dict[str, RasterReader], role: str, window: Window) -> Array:
+        values, coding = readers[role].read(window), self.codings[role]
+        if coding.wrapped:
+            values[(values < -1) & (values != -9999) & (values != -32768)] += 65536
+        values[(values < coding.lowest) | (values == 0)] = np.nan
+        values *= coding.gain
+        values += coding.offset
+        return band_radiance(values, *self.planck) if coding.kelvin_to_radiance and self.planck else values
+
+    def _values(self, readers: dict[str, RasterReader], window: Window) -> tuple[tuple[Array, ...], Array | None]:
+        thermal = self._band(readers, "thermal", window) if "thermal" in readers else None
+        return tuple(self._band(readers, role, window) for role in REFLECTIVE), thermal
+
+    def _kelvin(self, thermal: Array | None) -> Array | None:
+        return brightness_temperature(thermal, *self.planck) if thermal is not None and self.planck else thermal
+
+    def _spectrum(self, readers: dict[str, RasterReader], window: Window) -> masks.Spectrum:
+        bands, thermal = self._values(readers, window)
+        return bands, self._kelvin(thermal)
+
+    def _block(self, readers: dict[str, RasterReader], screen: masks.CloudScreen | None, window: Window) -> SceneBlock:
+        bands, thermal = self._values(readers, window)
+        temperature = self._kelvin(thermal)
+        missing = np.isnan(sum(bands))
+        found = {"water": masks.looks_like_water(bands, temperature, self.level == "surface")}
+        if screen:
+            found["snow"] = masks.looks_like_snow(bands, temperature)
+            found["cloud"] = screen.cloud(window)
+            found["shadow"] = screen.shadow(window, bands)
+        if self.quality_layout:
+            quality = np.fmax(readers["quality"].read(window), -32768).astype(np.int32)
+            quality[quality == -32768] = 0  # the other bands show where the fill is
+            missing |= masks.flagged(quality, self.quality_layout, "fill")
+            for name in ("water", "snow", "shadow", "cloud"):
+                found[name] = masks.flagged(quality, self.quality_layout, name) | found.get(name, False)
+        state = np.full(missing.shape, LAND, np.uint8)
+        state[found["water"]] = WATER
+        state[found["snow"]] = SNOW
+        if thermal is not None:
+            state[np.isnan(thermal)] = NO_DATA
+        state[found["shadow"]] = SHADOW
+        state[found["cloud"]] = CLOUD
+        state[missing] = NO_DATA
+        return SceneBlock(state, thermal, bands)

@@ -1,0 +1,210 @@
+"""Polygons from GeoJSON, shapefiles, GeoPackage and KML, in any coordinate system."""
+
+import json
+import tempfile
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+from shapely.errors import ShapelyError
+
+from etcore.arrays import Array
+from etcore.errors import EtError
+from etcore.io.archives import files_under, unpack
+from etcore.notes import Notes
+
+LONLAT = CRS.from_epsg(4326)
+_SUFFIXES = (".geojson", ".shp", ".gpkg", ".kml", ".kmz")
+_SIGNATURES = {".shp": b"\0\0\x27\x0a", ".gpkg": b"SQLite format 3\0"}
+
+_Table = tuple[list[Any], pd.DataFrame, CRS | None]
+
+
+@dataclass
+class Polygons:
+    name: str  # of the file
+    shapes: Array  # valid Shapely polygons, one for each row of `attributes`
+    attributes: pd.DataFrame
+    crs: CRS
+    notes: Notes = field(default_factory=Notes)
+
+    def projected(self, crs: Any) -> Array:
+        """The shapes in another CRS. A shape that the CRS cannot hold becomes empty."""
+        target = CRS.from_user_input(crs)
+        if target.equals(self.crs, ignore_axis_order=True):
+            return self.shapes
+        transformer = Transformer.from_crs(self.crs, target, always_xy=True)
+        # A long straight edge is a curve in another projection.
+        longest = np.maximum(shapely.length(self.shapes) / 200, 0.02 if self.crs.is_geographic else 2000)
+        shapes = shapely.transform(shapely.segmentize(self.shapes, longest), transformer.transform, interleaved=False)
+        shapes[~np.isfinite(shapely.bounds(shapes)).all(axis=1)] = shapely.Polygon()
+        return _repaired(shapes)
+
+
+def is_vector(path: Path) -> bool:
+    if path.suffix.lower() == ".json":
+        with path.open("rb") as file:
+            start = file.read(4096)
+        return any(word in start for word in (b'"FeatureCollection"', b'"Feature"', b'Polygon"', b'"features"'))
+    return path.suffix.lower() in _SUFFIXES
+
+
+def read_polygons(path: Path) -> Polygons:
+    if not path.is_file():
+        raise EtError(f"{path}: there is no such file.")
+    if zipfile.is_zipfile(path) and path.suffix.lower() in (".zip", ".kmz"):
+        with tempfile.TemporaryDirectory() as scratch:
+            unpack(path, Path(scratch) / "unpacked")
+            inside = [file for file in files_under(Path(scratch)) if is_vector(file) and file.suffix.lower() != ".kmz"]
+            if len(inside) != 1:
+                raise EtError(f"{path.name} holds {len(inside)} polygon files. Give an archive that holds one.")
+            return read_polygons(inside[0])
+    notes = Notes()
+    try:
+        if path.suffix.lower() == ".kml":
+            shapes, attributes, crs = _read_kml(path)
+        elif path.suffix.lower() in _SIGNATURES:
+            shapes, attributes, crs = _read_with_gdal(path, notes)
+        else:
+            shapes, attributes, crs = _read_geojson(path)
+    except (ValueError, LookupError, TypeError, AttributeError, RuntimeError, SyntaxError, ShapelyError) as error:
+        raise EtError(
+            f"{path.name} cannot be read as polygons ({str(error)[:120]}). Give GeoJSON, a zipped shapefile, a "
+            "GeoPackage or KML."
+        ) from None
+    return _checked(path.name, np.array(shapes, object), attributes, crs, notes)
+
+
+def _checked(name: str, shapes: Array, attributes: pd.DataFrame, crs: CRS | None, notes: Notes) -> Polygons:
+    areal = shapely.get_dimensions(shapes) == 2
+    invalid = areal & ~shapely.is_valid(shapes)
+    shapes[areal] = _repaired(shapely.force_2d(shapes[areal]))
+    usable = areal & ~shapely.is_empty(shapes)
+    if not usable.any():
+        raise EtError(f"{name} holds no polygons, only points, lines or nothing. Give the outlines of areas.")
+    if invalid.any():
+        notes.warn(
+            f"{invalid.sum():,} polygon(s) in {name} cross themselves or are otherwise invalid, and were repaired."
+        )
+    if not usable.all():
+        notes.warn(
+            f"{(~usable).sum():,} feature(s) in {name} have no area (points, lines or empty), and were left out."
+        )
+    west, south, east, north = shapely.total_bounds(shapes[usable])
+    if (crs is None or crs.is_geographic) and not (west >= -180.1 and east <= 360 and south >= -90 and north <= 90):
+        raise EtError(
+            f"The coordinates in {name} are not longitude and latitude, and the file does not say what they are. Save "
+            "it with its coordinate system (for a shapefile, include the .prj file)."
+        )
+    if crs is None:
+        notes.assume(f"{name} names no coordinate system; its numbers were taken as longitude and latitude.")
+    return Polygons(name, shapes[usable], attributes[usable].reset_index(drop=True), crs or LONLAT, notes)
+
+
+def _repaired(shapes: Array) -> Array:
+    shapes = shapes.copy()
+    invalid = ~shapely.is_valid(shapes)
+    shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    for index in np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
+        parts = shapely.get_parts(shapes[index])
+        shapes[index] = shapely.union_all([shapely.Polygon(), *parts[shapely.get_dimensions(parts) == 2]])
+    return shapes
+
+
+def _read_geojson(path: Path) -> _Table:
+    """Read here rather than by GDAL, which would follow a `crs` that links to a URL."""
+    raw = path.read_bytes()
+    document = json.loads(
+        raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else _encoding_of(raw)).lstrip("\ufeff")
+    )
+    features = document["features"] if "features" in document else [document]
+    geometries = [feature.get("geometry", feature if "coordinates" in feature else None) for feature in features]
+    shapes = [shapely.geometry.shape(geometry) if geometry else None for geometry in geometries]
+    attributes = pd.DataFrame([feature.get("properties") or {} for feature in features], index=range(len(features)))
+    named = str(((document.get("crs") or {}).get("properties") or {}).get("name", "CRS84"))
+    try:
+        return shapes, attributes, LONLAT if named.endswith("CRS84") else CRS.from_epsg(int(named.rsplit(":", 1)[-1]))
+    except (ProjError, ValueError):
+        raise ValueError(f"its coordinate system '{named}' is unknown") from None
+
+
+def _read_kml(path: Path) -> _Table:
+    raw = path.read_bytes()
+    if b"<!ENTITY" in raw:
+        raise ValueError("it declares XML entities")
+    shapes, rows = [], []
+    for placemark in ElementTree.fromstring(raw).iterfind(".//{*}Placemark"):
+        parts = [
+            shapely.Polygon(next(_kml_rings(polygon, "outer"), None), list(_kml_rings(polygon, "inner")))
+            for polygon in placemark.iterfind(".//{*}Polygon")
+        ]
+        shapes.append(shapely.MultiPolygon(parts) if parts else None)
+        data = {item.get("name"): item.findtext("{*}value") for item in placemark.iterfind(".//{*}Data")}
+        data |= {item.get("name"): item.text for item in placemark.iterfind(".//{*}SimpleData")}
+        rows.append({"name": placemark.findtext("{*}name"), **data})
+    return shapes, pd.DataFrame(rows), LONLAT
+
+
+def _kml_rings(polygon: ElementTree.Element, side: str) -> Iterator[list[list[float]]]:
+    for ring in polygon.iterfind(f"{{*}}{side}BoundaryIs//{{*}}coordinates"):
+        yield [[float(number) for number in point.split(",")[:2]] for point in (ring.text or "").split()]
+
+
+def _read_with_gdal(path: Path, notes: Notes) -> _Table:
+    import pyogrio
+
+    signature = _SIGNATURES[path.suffix.lower()]
+    with path.open("rb") as file:
+        if file.read(len(signature)) != signature:  # GDAL would try every driver on it, VRT included
+            raise ValueError("its content does not match its name")
+    beside = {file.suffix.lower() for file in path.parent.iterdir() if file.stem == path.stem}
+    is_shapefile = path.suffix.lower() == ".shp"
+    if is_shapefile and ".shx" not in beside:
+        raise EtError(f"{path.name} is only part of a shapefile. Add its .shx, .dbf and .prj files, or zip all four.")
+    layers = [name for name, kind in pyogrio.list_layers(path) if kind and ("Polygon" in kind or kind == "Unknown")]
+    if len(layers) > 1:
+        notes.warn(f"{path.name} has {len(layers)} polygon layers. Only the first, '{layers[0]}', was read.")
+    undeclared = is_shapefile and ".cpg" not in beside
+    with warnings.catch_warnings(action="ignore"):
+        meta, _, geometries, columns = pyogrio.raw.read(
+            path, layer=layers[0] if layers else 0, encoding="ISO-8859-1" if undeclared else None, force_2d=True
+        )
+    attributes = pd.DataFrame(dict(zip(meta["fields"], columns, strict=True)), index=range(len(geometries)))
+    if undeclared:
+        attributes = _decoded(attributes, path.name, notes)
+    crs = CRS.from_user_input(meta["crs"]) if meta["crs"] else None
+    shapes = shapely.from_wkb(geometries, on_invalid="fix")
+    return list(shapes), attributes, crs if crs and (crs.is_geographic or crs.is_projected) else None
+
+
+def _decoded(attributes: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
+    """Text that was read byte for byte, in the encoding that fits it."""
+    texts = [*attributes.columns, *(value for value in attributes.to_numpy().ravel() if isinstance(value, str))]
+    encoding = _encoding_of(" ".join(texts).encode("latin-1"))
+    if encoding != "utf-8":
+        notes.assume(f"{name} does not say how its text is encoded; it was read as {encoding.upper()}.")
+
+    def decode(value: Any) -> Any:
+        return value.encode("latin-1").decode(encoding, errors="replace") if isinstance(value, str) else value
+
+    return attributes.map(decode).rename(columns=decode)
+
+
+def _encoding_of(raw: bytes) -> str:
+    try:
+        raw.decode("utf-8")
+    except UnicodeDecodeError:
+        # Chinese characters are pairs of high bytes; accented letters mostly stand alone.
+        high = np.frombuffer(raw, np.uint8) > 127
+        paired = high & (np.roll(high, 1) | np.roll(high, -1))
+        return "gbk" if paired.sum() > 0.75 * high.sum() else "latin-1"
+    return "utf-8"

@@ -1,0 +1,166 @@
+"""Finds a scene's cold and hot anchors: the wettest and the driest land, between which every pixel is scaled."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from etcore.arrays import Array, Values
+from etcore.errors import EtError
+from etcore.models.inputs import Surface, Survey
+from etcore.models.settings import AnchorSettings
+from etcore.notes import Notes
+from etcore.physics.atmosphere import LAPSE_RATE, ZERO_CELSIUS
+
+FEWEST_PIXELS = 10
+_MOST_SHOWN = 60
+_LEAST_CONTRAST, _WEAK_CONTRAST = 2.0, 6.0  # K
+_HOTTEST_SOIL = 40.0  # K above the air; fire and lava lie beyond
+_OTHER_MODELS = "Use a model that needs no anchors, such as SEBS (sebs) or PT-JPL (pt-jpl)"
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """The medians of a group of pixels, and the place of its most typical one."""
+
+    lat: float
+    lon: float
+    lst: float
+    levelled_lst: float  # brought to the reference elevation
+    ndvi: float
+    albedo: float
+    pixels: int
+    chosen_by: str  # "search" or "user"
+    members: tuple[tuple[float, float], ...]  # some of the group, as (lat, lon)
+
+
+@dataclass(frozen=True)
+class AnchorPair:
+    cold: Anchor
+    hot: Anchor
+    elevation: float  # the reference
+    hot_pixels: Survey
+
+
+def levelled_lst(surface: Surface, elevation: Values) -> Array:
+    """Surface temperature as it would be at one elevation, so that high ground does not pass for wet ground."""
+    return np.asarray(surface.lst + LAPSE_RATE * (surface.elevation - elevation))
+
+
+def find_anchors(survey: Survey, settings: AnchorSettings, notes: Notes) -> AnchorPair:
+    elevation = float(np.median(survey.surface.elevation))
+    cold_pixels = _typed(survey, settings.cold_anchor, "cold") or _cold_group(survey, elevation, settings, notes)
+    hot_pixels = _typed(survey, settings.hot_anchor, "hot") or _hot_group(survey, elevation, notes)
+    cold = _summarise(cold_pixels, elevation, "user" if settings.cold_anchor else "search")
+    hot = _summarise(hot_pixels, elevation, "user" if settings.hot_anchor else "search")
+    _judge(cold, hot, cold_pixels, notes)
+    return AnchorPair(cold, hot, elevation, hot_pixels)
+
+
+def _typed(survey: Survey, place: tuple[float, float] | None, which: str) -> Survey | None:
+    try:
+        return survey.around(*place) if place else None
+    except EtError as error:
+        raise EtError(f"The {which} anchor cannot be used: {error} Choose another place.") from None
+
+
+def _candidates(survey: Survey, allowed: Array, which: str, notes: Notes) -> Array:
+    """The allowed pixels that lie in uniform patches on gentle ground, or less choice ones where those are too few."""
+    places = survey.places
+    gentle = np.abs(places.sunlight - 1) < 0.1
+    uniform = (places.ndvi_spread < 0.06) & (places.lst_spread < 1.0)
+    ladder = [
+        allowed & places.interior & gentle & uniform,
+        allowed & places.interior & gentle,
+        allowed & places.interior,
+    ]
+    for mask in ladder:
+        if mask.sum() >= max(5 * FEWEST_PIXELS, 0.05 * allowed.sum()):
+            return np.flatnonzero(mask)
+    if allowed.sum() < 2 * FEWEST_PIXELS:
+        raise EtError(
+            f"No {which} anchor can be found: only {allowed.sum()} clear pixels could serve. Take a larger area, or "
+            f"a clearer scene. Or: {_OTHER_MODELS[0].lower()}{_OTHER_MODELS[1:]}."
+        )
+    notes.warn(f"The {which} anchor lies near cloud, water or gaps, because no other pixels could serve.")
+    return np.flatnonzero(allowed)
+
+
+def _lowest(values: Array, share: float, at_least: int) -> Array:
+    """Indices of the lowest share of the values, widened until there are enough."""
+    return np.argsort(values, kind="stable")[: max(at_least, round(share * len(values)))]
+
+
+def _cold_group(survey: Survey, elevation: float, settings: AnchorSettings, notes: Notes) -> Survey:
+    surface, temperature = survey.surface, levelled_lst(survey.surface, elevation)
+    if settings.cold_anchor_on == "water":
+        open_water = np.flatnonzero(surface.water & survey.places.interior & (surface.lst > ZERO_CELSIUS))
+        if len(open_water) >= FEWEST_PIXELS:
+            return survey.take(open_water[_lowest(temperature[open_water], 0.5, FEWEST_PIXELS)])
+        notes.warn("The scene has no open water wide enough for the cold anchor, so it was put on the greenest land.")
+    pool = _candidates(survey, survey.land & (surface.ndvi > 0), "cold", notes)
+    greenest = pool[_lowest(-surface.ndvi[pool], 0.05, 2 * FEWEST_PIXELS)]
+    return survey.take(greenest[_lowest(temperature[greenest], 0.2, FEWEST_PIXELS)])
+
+
+def _hot_group(survey: Survey, elevation: float, notes: Notes) -> Survey:
+    surface = survey.surface
+    # Soil is neither as black as lava, ash and asphalt, nor as bright as roofs and salt.
+    soil = survey.land & (surface.ndvi > 0) & (surface.albedo > 0.08) & (surface.albedo < 0.4)
+    soil &= surface.lst < survey.weather.air_temp_c + ZERO_CELSIUS + _HOTTEST_SOIL
+    if surface.built_up is not None:
+        soil &= ~surface.built_up
+    pool = _candidates(survey, soil, "hot", notes)
+    barest = pool[_lowest(surface.ndvi[pool], 0.1, 2 * FEWEST_PIXELS)]
+    return survey.take(barest[_lowest(-levelled_lst(surface, elevation)[barest], 0.2, FEWEST_PIXELS)])
+
+
+def _summarise(group: Survey, elevation: float, chosen_by: str) -> Anchor:
+    surface, places = group.surface, group.places
+    temperature = levelled_lst(surface, elevation)
+    oddness = np.abs(temperature - np.median(temperature)) + 20 * np.abs(surface.ndvi - np.median(surface.ndvi))
+    if chosen_by == "user":
+        oddness = np.hypot(places.lat - places.lat.mean(), places.lon - places.lon.mean())
+    typical = int(np.argmin(oddness))
+    shown = np.unique(np.linspace(0, len(oddness) - 1, _MOST_SHOWN).astype(int))
+    return Anchor(
+        lat=round(float(places.lat[typical]), 5),
+        lon=round(float(places.lon[typical]), 5),
+        lst=float(np.median(surface.lst)),
+        levelled_lst=float(np.median(temperature)),
+        ndvi=float(np.median(surface.ndvi)),
+        albedo=float(np.median(surface.albedo)),
+        pixels=len(temperature),
+        chosen_by=chosen_by,
+        members=tuple((round(float(places.lat[i]), 5), round(float(places.lon[i]), 5)) for i in shown),
+    )
+
+
+def _judge(cold: Anchor, hot: Anchor, cold_pixels: Survey, notes: Notes) -> None:
+    contrast = hot.levelled_lst - cold.levelled_lst
+    if contrast < _LEAST_CONTRAST:
+        typed = "user" in (cold.chosen_by, hot.chosen_by)
+        advice = "Put the hot anchor on dry, bare ground and the cold one on a watered crop" if typed else _OTHER_MODELS
+        raise EtError(
+            f"The hot anchor ({hot.levelled_lst:.1f} K) is not clearly warmer than the cold one "
+            f"({cold.levelled_lst:.1f} K), so wet and dry land cannot be told apart. {advice}."
+        )
+    doubts = []
+    if contrast < _WEAK_CONTRAST:
+        doubts.append(f"they differ by only {contrast:.1f} K, so small errors in temperature become large ones in ET")
+    if hot.ndvi > 0.3:
+        doubts.append(f"the hot one is not bare, dry soil (NDVI {hot.ndvi:.2f}), so ET on drier land comes out too low")
+    if cold.ndvi < 0.5 and not cold_pixels.surface.water.all():
+        doubts.append(f"the cold one is not a full, watered crop (NDVI {cold.ndvi:.2f}), so ET comes out too high")
+    if doubts:
+        notes.warn(f"The anchors are weak: {'; '.join(doubts)}. {_OTHER_MODELS}.")
+    above_air = cold.lst - ZERO_CELSIUS - float(np.median(cold_pixels.weather.air_temp_c))
+    if above_air < -10:
+        notes.warn(
+            f"The cold anchor is {-above_air:.0f} K colder than the air, so ET may be too low. It may lie under thin "
+            "cloud or on high ground (add an elevation model), or the air temperature may be wrong."
+        )
+    elif above_air > 12:
+        notes.warn(
+            f"The cold anchor is {above_air:.0f} K warmer than the air. It is probably short of water, so ET may be "
+            "too high; or the air temperature is wrong."
+        )

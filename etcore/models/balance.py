@@ -1,0 +1,70 @@
+"""What the energy-balance models share: the available energy, and the way from latent heat to daily ET."""
+
+import numpy as np
+
+from etcore.arrays import Array, Values
+from etcore.layers import ET, Layer
+from etcore.models.inputs import Surface, Weather
+from etcore.models.settings import BalanceSettings
+from etcore.physics import atmosphere, radiation
+
+FLUX_LAYERS = (
+    ET,
+    Layer("et_instant", "ET at the overpass", "mm/h", "The rate of evaporation when the satellite passed.", "water"),
+    Layer("ef", "Evaporative fraction", "", "The share of the available energy that evaporates water.", "water"),
+    Layer("rn", "Net radiation", "W/m²", "Sunlight and sky radiation kept by the surface at the overpass (Rn)."),
+    Layer("g", "Heat into the ground", "W/m²", "Energy that warms the soil or water at the overpass (G)."),
+    Layer("h", "Heat into the air", "W/m²", "Sensible heat at the overpass (H): high over dry land.", "heat"),
+    Layer("le", "Heat into evaporation", "W/m²", "Latent heat at the overpass (LE): high over wet land.", "water"),
+)
+_BARE_COVER = 0.1
+
+
+def air_density(weather: Weather) -> Values:
+    air_temp_k = weather.air_temp_c + atmosphere.ZERO_CELSIUS
+    return atmosphere.air_density(air_temp_k, weather.vapour_pressure_kpa, weather.pressure_kpa)
+
+
+def net_radiation(surface: Surface, weather: Weather, longwave: Values | None = None) -> Array:
+    if longwave is None:
+        air_temp_k = weather.air_temp_c + atmosphere.ZERO_CELSIUS
+        longwave = radiation.longwave_from_humidity(air_temp_k, weather.vapour_pressure_kpa)
+    return np.asarray(radiation.net_radiation(surface.albedo, weather.sw_in, longwave, surface.emissivity, surface.lst))
+
+
+def soil_heat(rn: Array, surface: Surface, weather: Weather, settings: BalanceSettings) -> Array:
+    if settings.soil_heat == "su":
+        land = radiation.soil_heat_from_cover(rn, surface.cover)
+    elif settings.soil_heat == "nanjing":
+        land = radiation.soil_heat_nanjing(rn, surface.lst, surface.albedo, surface.ndvi, surface.cover < _BARE_COVER)
+    else:
+        land = radiation.soil_heat_bastiaanssen(rn, surface.lst, surface.albedo, surface.ndvi)
+    flux = np.where(surface.water | surface.snow, 0.5 * rn, land)
+    if settings.water == "deep":
+        warming = radiation.deep_water_is_warming(weather.month, surface.lat)
+        flux = np.where(surface.water, radiation.deep_water_heat(rn, warming), flux)
+    return flux
+
+
+def flux_layers(
+    rn: Array, g: Array, le: Array, surface: Surface, weather: Weather, settings: BalanceSettings
+) -> dict[str, Array]:
+    """FLUX_LAYERS from a latent heat flux that is not negative. Sensible heat is what closes the balance."""
+    available = rn - g
+    fraction = le / np.maximum(available, 1)
+    heat = 1e6 * settings.latent_heat if settings.latent_heat else _latent_heat(surface)
+    instant = 3600 * le / heat
+    daily_energy = radiation.net_radiation_daily(surface.albedo, weather.sw_in_daily, weather.transmissivity_daily)
+    if settings.water == "deep":
+        warming = radiation.deep_water_is_warming(weather.month, surface.lat)
+        daily_energy = daily_energy - np.where(surface.water, radiation.deep_water_heat_daily(daily_energy, warming), 0)
+    daily = 86400 * fraction * np.maximum(daily_energy, 0) / heat
+    if settings.daily_scaling == "reference-fraction":
+        # Water gives back by night the heat that it takes by day, so its overpass rate says little about the day.
+        ratio = weather.et0_daily_mm / np.maximum(weather.et0_hourly_mm, 0.05)
+        daily = np.where(surface.water, daily, instant * ratio)
+    return {"et": daily, "et_instant": instant, "ef": fraction, "rn": rn, "g": g, "h": available - le, "le": le}
+
+
+def _latent_heat(surface: Surface) -> Array:
+    return np.asarray(atmosphere.latent_heat(surface.lst - atmosphere.ZERO_CELSIUS))

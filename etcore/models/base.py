@@ -1,0 +1,48 @@
+"""A model is two steps: `calibrate` looks at a scene once, and `compute` is a pure function of arrays."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, TypeVar
+
+from etcore.arrays import Array
+from etcore.layers import Layer
+from etcore.models.inputs import GivenAnchors, Surface, Survey, Weather
+from etcore.models.settings import SurfaceSettings
+from etcore.notes import Notes
+
+ModelSettings = TypeVar("ModelSettings", bound=SurfaceSettings)
+Calibration = TypeVar("Calibration")
+
+
+@dataclass(frozen=True)
+class Outputs:
+    layers: dict[str, Array]  # by the names in Model.layers
+    flags: dict[str, Array] = field(default_factory=dict)  # bool; a run reports the share of the land under each
+
+
+class Model(ABC, Generic[ModelSettings, Calibration]):
+    name: ClassVar[str]
+    label: ClassVar[str]
+    description: ClassVar[str]  # a sentence or two for the Run page
+    settings_type: ClassVar[type[Any]]
+    layers: tuple[Layer, ...]  # daily ET first
+    needs_thermal: ClassVar[bool] = True
+    needs_wind_profile: ClassVar[bool] = False
+
+    def __init__(self, settings: ModelSettings) -> None:
+        self.settings = settings
+
+    @abstractmethod
+    def calibrate(self, survey: Survey, notes: Notes) -> Calibration:
+        """A dataclass of a few numbers, which run.json records. Raises EtError where the scene does not suit."""
+
+    @abstractmethod
+    def calibrate_rows(self, surface: Surface, weather: Weather, anchors: GivenAnchors) -> Calibration:
+        """The same for a table of overpasses, where each row comes from another scene."""
+
+    @abstractmethod
+    def compute(self, surface: Surface, weather: Weather, calibration: Calibration) -> Outputs:
+        """Each pixel's value depends on that pixel alone. Inputs hold no NaN."""
+
+    def review(self, shares: dict[str, float], notes: Notes) -> None:
+        """Warn from the share of the land under each of `compute`'s flags."""

@@ -1,0 +1,19 @@
+"""The one list of models. A new model is a module and a line here."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from etcore.errors import EtError
+from etcore.models.base import Model
+from etcore.models.sebal import Sebal
+
+_MODELS: list[type[Model[Any, Any]]] = [
+    Sebal,
+]
+MODELS = {model.name: model for model in _MODELS}
+
+
+def make_model(name: str, preset: str | None = None, changes: Mapping[str, Any] | None = None) -> Model[Any, Any]:
+    if name not in MODELS:
+        raise EtError(f"There is no model '{name}'. Choose from: {', '.join(MODELS)}.")
+    return MODELS[name](MODELS[name].settings_type.resolve(preset, changes))

@@ -1,0 +1,150 @@
+"""SEBAL (Bastiaanssen et al. 1998): sensible heat scaled between a cold and a hot anchor."""
+
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+
+from etcore.arrays import Array, Values
+from etcore.errors import EtError
+from etcore.models import balance
+from etcore.models.anchors import Anchor, find_anchors, levelled_lst
+from etcore.models.base import Model, Outputs
+from etcore.models.inputs import GivenAnchors, Surface, Survey, Weather
+from etcore.models.settings import AnchorSettings, BalanceSettings
+from etcore.notes import Notes
+from etcore.physics import radiation, sun, turbulence
+from etcore.physics.surface import cover_fraction, lai_from_cover
+from etcore.settings import setting
+
+_WATER_ROUGHNESS, _SOIL_ROUGHNESS = 0.0005, 0.005  # m
+_LEAST_HOT_ENERGY = 20.0  # W/m²
+
+
+class SebalSettings(BalanceSettings, AnchorSettings):
+    longwave: Literal["humidity", "cold-anchor"] = setting(
+        "humidity", "Sky radiation from", "The air's temperature and humidity, or the cold anchor's temperature."
+    )
+    lower_height: float = setting(
+        0.1, "Lower height of dT", "The air's temperature difference is taken from here to 2 m.", "m", ge=0.01, le=0.5
+    )
+    highest_ef: float = setting(
+        1.05, "Highest evaporative fraction", "The cap for pixels colder than the cold anchor.", ge=1, le=1.1
+    )
+
+    presets: ClassVar[dict[str, dict[str, Any]]] = {
+        "yellow-river-delta": {
+            "emissivity": "ndvi",
+            "thermal_correction": "emissivity-only",
+            "lai": "savi",
+            "sunlight": "clear-sky",
+            "diffuse_share": 0,
+            "longwave": "cold-anchor",
+            "soil_heat": "bastiaanssen",
+            "daily_scaling": "evaporative-fraction",
+            "latent_heat": 2.49,
+            "cold_anchor_on": "water",
+            "lower_height": 0.01,
+        }
+    }
+
+
+@dataclass(frozen=True)
+class SebalCalibration:
+    """dT = slope · (levelled temperature - cold_lst), which is 0 at the cold anchor."""
+
+    slope: Values
+    cold_lst: Values
+    elevation: Values
+    hot_layer: dict[str, float] | None = None
+    anchors: dict[str, Anchor] | None = None
+
+
+class Sebal(Model[SebalSettings, SebalCalibration]):
+    name = "sebal"
+    label = "SEBAL"
+    description = "Scales every pixel between the scene's wettest and driest land. It needs both in view."
+    settings_type = SebalSettings
+    layers = balance.FLUX_LAYERS
+    needs_wind_profile = True
+
+    def calibrate(self, survey: Survey, notes: Notes) -> SebalCalibration:
+        pair = find_anchors(survey, self.settings, notes)
+        surface, weather = pair.hot_pixels.surface, pair.hot_pixels.weather
+        cold_lst = np.float32(pair.cold.levelled_lst)
+        rn, g = self._radiation(surface, weather, cold_lst)
+        available = float(np.median(rn - g))
+        if available < _LEAST_HOT_ENERGY:
+            raise EtError(
+                f"The hot anchor has only {available:.0f} W/m² to give to the air, too little for SEBAL: the sun is "
+                "low, or the sunlight given is too weak. Check the weather, or use PT-JPL (pt-jpl)."
+            )
+        layer = self._hot_layer(available, pair.hot.lst, np.median(_roughness(surface)), weather.median())
+        hot_layer = {name: float(np.ravel(value)[0]) for name, value in layer._asdict().items()}
+        slope = hot_layer["temperature_difference"] / (pair.hot.levelled_lst - pair.cold.levelled_lst)
+        return SebalCalibration(
+            np.float32(slope),
+            cold_lst,
+            np.float32(pair.elevation),
+            {"sensible_heat": available, **hot_layer},
+            {"cold": pair.cold, "hot": pair.hot},
+        )
+
+    def calibrate_rows(self, surface: Surface, weather: Weather, anchors: GivenAnchors) -> SebalCalibration:
+        lai = lai_from_cover(cover_fraction(anchors.hot_ndvi, self.settings.ndvi_bare, self.settings.ndvi_full))
+        roughness = _roughness(replace(surface, lai=lai, water=np.zeros_like(surface.water), height=None))
+        usable = (anchors.hot_lst > anchors.cold_lst) & (anchors.hot_available >= _LEAST_HOT_ENERGY)
+        layer = self._hot_layer(np.where(usable, anchors.hot_available, np.nan), anchors.hot_lst, roughness, weather)
+        slope = layer.temperature_difference / np.where(usable, anchors.hot_lst - anchors.cold_lst, np.nan)
+        return SebalCalibration(slope.astype(np.float32), anchors.cold_lst, surface.elevation)
+
+    def compute(self, surface: Surface, weather: Weather, calibration: SebalCalibration) -> Outputs:
+        rn, g = self._radiation(surface, weather, calibration.cold_lst)
+        h = turbulence.sensible_heat(
+            calibration.slope * (levelled_lst(surface, calibration.elevation) - calibration.cold_lst),
+            surface.lst,
+            balance.air_density(weather),
+            self._wind_aloft(weather),
+            _roughness(surface),
+            self.settings.lower_height,
+        )
+        residual, most = rn - g - h, self.settings.highest_ef * np.maximum(rn - g, 0)
+        layers = balance.flux_layers(rn, g, np.clip(residual, 0, most), surface, weather, self.settings)
+        return Outputs(layers, {"at_dry_limit": residual <= 0, "at_wet_limit": (residual >= most) & (residual > 0)})
+
+    def review(self, shares: dict[str, float], notes: Notes) -> None:
+        dry, wet = shares["at_dry_limit"], shares["at_wet_limit"]
+        notes.assume(
+            f"{dry:.1%} of the land lies beyond the hot anchor and was given no ET; {wet:.1%} lies beyond the cold "
+            f"one and was capped at an evaporative fraction of {self.settings.highest_ef:g}."
+        )
+        if dry > 0.25:
+            notes.warn(f"{dry:.0%} of the land has no ET at all. The hot anchor may be too cool: check it on the map.")
+        if wet > 0.25:
+            notes.warn(
+                f"{wet:.0%} of the land is at the cap on ET. The cold anchor may be too warm: check it on the map."
+            )
+
+    def _radiation(self, surface: Surface, weather: Weather, cold_lst: Values) -> tuple[Array, Array]:
+        longwave = None
+        if self.settings.longwave == "cold-anchor":
+            longwave = radiation.longwave_from_transmissivity(cold_lst, sun.clear_sky_transmissivity(surface.elevation))
+        rn = balance.net_radiation(surface, weather, longwave)
+        return rn, balance.soil_heat(rn, surface, weather, self.settings)
+
+    def _wind_aloft(self, weather: Weather) -> Values:
+        return turbulence.wind_aloft(
+            np.maximum(weather.wind_2m_ms, self.settings.lowest_wind), turbulence.BLENDING_HEIGHT
+        )
+
+    def _hot_layer(self, heat: Values, lst: Values, roughness: Values, weather: Weather) -> turbulence.SurfaceLayer:
+        density, wind = balance.air_density(weather), self._wind_aloft(weather)
+        return turbulence.layer_for_heat(heat, lst, density, wind, roughness, self.settings.lower_height)
+
+
+def _roughness(surface: Surface) -> Array:
+    """For momentum, in m."""
+    roughness = np.maximum(0.018 * surface.lai, _SOIL_ROUGHNESS)
+    if surface.height is not None:
+        roughness = np.where(np.isnan(surface.height), roughness, 0.1 * surface.height)
+    return np.where(surface.water | surface.snow, _WATER_ROUGHNESS, roughness)

@@ -1,0 +1,122 @@
+"""The settings that models share."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from etcore.settings import Settings, setting
+
+
+def _blank_is_none(value: Any) -> Any:
+    return None if isinstance(value, str) and value.strip().lower() in ("", "auto", "none") else value
+
+
+def _place(value: Any) -> Any:
+    value = _blank_is_none(value)
+    if value is None:
+        return None
+    try:
+        lat, lon = map(float, value.split(",") if isinstance(value, str) else value)
+    except (TypeError, ValueError):
+        raise ValueError("give latitude and longitude in degrees, such as -35.42, -71.39") from None
+    if not (abs(lat) <= 90 and abs(lon) <= 360):
+        raise ValueError("latitude comes first, and both are in degrees")
+    return lat, lon
+
+
+OptionalNumber = Annotated[float | None, BeforeValidator(_blank_is_none)]
+OptionalPlace = Annotated[tuple[float, float] | None, BeforeValidator(_place)]
+
+
+class SurfaceSettings(Settings):
+    """How a scene and its weather become a model's inputs. Every model has these."""
+
+    albedo: Literal["tasumi", "liang"] = setting(
+        "tasumi", "Albedo weights", "For surface reflectance. Level-1 scenes weight each band by its share of sunlight."
+    )
+    cover_ends: Literal["fixed", "percentiles"] = setting(
+        "fixed",
+        "Ends of the cover scale",
+        "The NDVI of bare ground and of full cover: the two values below, or the 5th and 95th percentiles of the "
+        "scene's land. Fixed ends are safer on a small clip.",
+    )
+    ndvi_bare: float = setting(0.15, "NDVI of bare ground", "Plant cover is 0 here.", ge=-0.2, le=0.5)
+    ndvi_full: float = setting(0.85, "NDVI of full cover", "Plant cover is 1 here.", ge=0.3, le=1)
+    lai: Literal["cover", "savi"] = setting(
+        "cover", "Leaf area from", "Plant cover, or the soil-adjusted vegetation index (which needs reflectance bands)."
+    )
+    emissivity: Literal["cover", "ndvi"] = setting(
+        "cover", "Emissivity from", "0.986 + 0.004 cover, or 1.0094 + 0.047 ln NDVI."
+    )
+    thermal_correction: Literal["radiative-transfer", "emissivity-only"] = setting(
+        "radiative-transfer",
+        "Level-1 surface temperature",
+        "Correct for the atmosphere and emissivity, or for emissivity alone, which runs several degrees cold.",
+    )
+    thermal_transmissivity: OptionalNumber = setting(
+        None, "Thermal transmissivity", "Of the atmosphere. Left empty, it is estimated from humidity.", ge=0.2, le=1
+    )
+    thermal_upwelling: OptionalNumber = setting(
+        None, "Upwelling radiance", "Goes with the thermal transmissivity.", "W/m²/sr/µm", ge=0, le=10
+    )
+    thermal_downwelling: OptionalNumber = setting(
+        None, "Downwelling radiance", "Goes with the thermal transmissivity.", "W/m²/sr/µm", ge=0, le=12
+    )
+    sunlight: Literal["measured", "clear-sky"] = setting(
+        "measured", "Sunlight", "The station's where it has any, or always that of a clear sky."
+    )
+    diffuse_share: float = setting(
+        0.15, "Diffuse share of sunlight", "With an elevation model, this part reaches shaded slopes too.", ge=0, le=1
+    )
+    lowest_wind: float = setting(
+        1.0,
+        "Lowest wind",
+        "Calmer air is raised to this, because wind profiles fail in it.",
+        "m/s at 2 m",
+        ge=0.5,
+        le=3,
+    )
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        if self.ndvi_full - self.ndvi_bare < 0.05:
+            raise ValueError("ndvi_full must be at least 0.05 above ndvi_bare")
+        typed = [self.thermal_transmissivity, self.thermal_upwelling, self.thermal_downwelling]
+        if 0 < typed.count(None) < 3:
+            raise ValueError("Give thermal_transmissivity, thermal_upwelling and thermal_downwelling together")
+        return self
+
+
+class BalanceSettings(SurfaceSettings):
+    """For models that share out net radiation."""
+
+    soil_heat: Literal["bastiaanssen", "su", "nanjing"] = setting(
+        "bastiaanssen", "Soil heat flux", "From temperature, albedo and NDVI (Bastiaanssen, Nanjing), or cover (Su)."
+    )
+    water: Literal["shallow", "deep"] = setting(
+        "shallow", "Open water", "Shallow or turbid; or deep and clear, which stores heat from season to season."
+    )
+    daily_scaling: Literal["evaporative-fraction", "reference-fraction"] = setting(
+        "evaporative-fraction",
+        "From the overpass to the day",
+        "What stays the same all day: the share of available energy that goes into evaporation, or the ratio to "
+        "reference ET, which suits dry, windy irrigated land.",
+    )
+    latent_heat: OptionalNumber = setting(
+        None, "Latent heat of vaporisation", "Left empty, it follows surface temperature.", "MJ/kg", ge=2.3, le=2.6
+    )
+
+
+class AnchorSettings(Settings):
+    cold_anchor: OptionalPlace = setting(
+        None,
+        "Cold anchor",
+        "A well-watered, fully green place. Left empty, it is found for you.",
+        "latitude, longitude",
+    )
+    hot_anchor: OptionalPlace = setting(
+        None, "Hot anchor", "A dry, bare field. Left empty, it is found for you.", "latitude, longitude"
+    )
+    cold_anchor_on: Literal["vegetation", "water"] = setting(
+        "vegetation", "Look for the cold anchor on", "The coolest of the greenest land, or open water."
+    )

@@ -1,0 +1,42 @@
+"""Sunlight on slopes."""
+
+import numpy as np
+
+from etcore.arrays import Array, Values
+from etcore.physics import sun
+
+Vector = tuple[Values, Values, Values]  # east, north, up
+_DAY_STEPS = 12
+
+
+def surface_normal(elevation: Array, along_row: tuple[float, float], down_column: tuple[float, float]) -> Vector:
+    """By Horn's differences, for an array with a halo of one pixel. The steps are in metres (east, north)."""
+    smooth_down = elevation[:-2] + 2 * elevation[1:-1] + elevation[2:]
+    smooth_across = elevation[:, :-2] + 2 * elevation[:, 1:-1] + elevation[:, 2:]
+    per_column = np.nan_to_num(smooth_down[:, 2:] - smooth_down[:, :-2]) / 8
+    per_row = np.nan_to_num(smooth_across[2:] - smooth_across[:-2]) / 8
+    (a, b), (c, d) = np.linalg.inv([along_row, down_column]).tolist()
+    east, north = a * per_column + b * per_row, c * per_column + d * per_row
+    up = 1 / np.sqrt(1 + east**2 + north**2)
+    return -east * up, -north * up, up
+
+
+def beam_ratio(normal: Vector, to_sun: Vector) -> Values:
+    """Direct sunlight on the slope over that on level ground."""
+    return _incidence(normal, to_sun) / np.maximum(to_sun[2], 0.05)
+
+
+def beam_ratio_daily(normal: Vector, lat: float, day_of_year: int) -> Values:
+    half_day = float(sun.daylight_hours(lat, day_of_year)) / 2
+    hours = 12 + half_day * ((np.arange(_DAY_STEPS) + 0.5) * 2 / _DAY_STEPS - 1)
+    suns = np.transpose(sun.sun_direction(lat, day_of_year, hours)).tolist()
+    return sum(_incidence(normal, to_sun) for to_sun in suns) / max(sum(to_sun[2] for to_sun in suns), 1e-3)
+
+
+def slope_sunlight(beam: Values, normal_up: Values, diffuse_share: float) -> Values:
+    """All sunlight on the slope over that on level ground: the beam, and the part of the sky that the slope sees."""
+    return (1 - diffuse_share) * beam + diffuse_share * (1 + normal_up) / 2
+
+
+def _incidence(normal: Vector, to_sun: Vector) -> Values:
+    return np.maximum(normal[0] * to_sun[0] + normal[1] * to_sun[1] + normal[2] * to_sun[2], 0)

@@ -1,0 +1,95 @@
+"""SEBAL's surface layer: Monin-Obukhov similarity with the Businger-Dyer functions."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from etcore.arrays import Array, Values
+from etcore.physics.atmosphere import SPECIFIC_HEAT
+
+KARMAN = 0.41
+GRAVITY = 9.81
+BLENDING_HEIGHT = 200.0
+UPPER_HEIGHT = 2.0  # dT is taken between a lower height and this one
+STATION_ROUGHNESS = 0.0148  # m: grass 0.12 m tall
+_MOST_STABLE = 1 / UPPER_HEIGHT  # 1/L, where the linear stable form ends
+_NEWTON_ROUNDS = 4
+_STABLE_ROUNDS = 12
+
+
+class SurfaceLayer(NamedTuple):
+    friction_velocity: Values  # m/s
+    obukhov_length: Values  # m
+    resistance: Values  # s/m, to heat
+    temperature_difference: Values  # K
+
+
+def wind_aloft(wind_2m: Values, height: float) -> Values:
+    """The neutral profile over the station's grass."""
+    return wind_2m * (math.log(height / STATION_ROUGHNESS) / math.log(2 / STATION_ROUGHNESS))
+
+
+def neutral_layer(wind_200m: Values, roughness: Values, lower_height: float) -> tuple[Values, Values]:
+    """Friction velocity and resistance to heat."""
+    friction = KARMAN * wind_200m / np.log(BLENDING_HEIGHT / roughness)
+    return friction, math.log(UPPER_HEIGHT / lower_height) / (KARMAN * friction)
+
+
+def layer_for_heat(
+    heat: Values, lst: Values, density: Values, wind_200m: Values, roughness: Values, lower_height: float
+) -> SurfaceLayer:
+    """The layer that carries a known upward flux of sensible heat, as at the hot anchor."""
+    buoyancy = KARMAN * GRAVITY * np.asarray(heat, np.float64) / (density * SPECIFIC_HEAT * lst)
+    log_height = np.log(BLENDING_HEIGHT / roughness)
+    friction = neutral_layer(wind_200m, roughness, lower_height)[0]
+    for _ in range(60):
+        momentum, heat_profile, _ = _unstable_profiles(buoyancy / friction**3, log_height, lower_height)
+        # Plain substitution swings ever wider in light wind; half steps in the logarithm always settle.
+        friction = np.sqrt(friction * KARMAN * wind_200m / np.maximum(momentum, 0.5))
+    resistance = heat_profile / (KARMAN * friction)
+    return SurfaceLayer(friction, -(friction**3) / buoyancy, resistance, heat * resistance / (density * SPECIFIC_HEAT))
+
+
+def sensible_heat(
+    difference: Array, lst: Array, density: Values, wind_200m: Values, roughness: Array, lower_height: float
+) -> Array:
+    """H in W/m² for a known dT. Every pixel takes the same rounds, so that none depends on its neighbours."""
+    log_height = np.log(BLENDING_HEIGHT / roughness)
+    richardson = GRAVITY * difference / (lst * np.square(wind_200m))  # -1/L = richardson · momentum² / heat
+    profiles = _solve_unstable(np.maximum(richardson, 1e-12), log_height, roughness, lower_height)
+    stable = richardson < 0
+    profiles[stable] = _solve_stable(-richardson[stable], log_height[stable], lower_height)
+    return np.asarray((density * wind_200m * (SPECIFIC_HEAT * KARMAN**2)) * difference / profiles)
+
+
+def _unstable_profiles(instability: Values, log_height: Values, lower_height: float) -> tuple[Values, Values, Values]:
+    """For instability = -1/L: the momentum and heat profiles, and the slope of ln(momentum²/heat) in ln(-1/L)."""
+    x_squared = np.sqrt(1 + 16 * BLENDING_HEIGHT * instability)
+    x = np.sqrt(x_squared)
+    psi_m = np.log(np.square(1 + x) * (1 + x_squared)) - 2 * np.arctan(x) + (math.pi / 2 - math.log(8))
+    upper, lower = np.sqrt(1 + 16 * UPPER_HEIGHT * instability), np.sqrt(1 + 16 * lower_height * instability)
+    momentum = log_height - psi_m
+    heat = math.log(UPPER_HEIGHT / lower_height) - 2 * np.log((1 + upper) / (1 + lower))
+    return momentum, heat, (2 / x - 2) / momentum + (1 / lower - 1 / upper) / heat
+
+
+def _solve_unstable(richardson: Array, log_height: Array, roughness: Array, lower_height: float) -> Array:
+    """The product of the two profiles, by Newton's method in ln(-1/L)."""
+    most_unstable = 0.2 / roughness  # keeps the momentum profile positive over tall canopy in calm air
+    instability = np.minimum(richardson * np.square(log_height) * 0.15, most_unstable)
+    for _ in range(_NEWTON_ROUNDS - 1):
+        momentum, heat, slope = _unstable_profiles(instability, log_height, lower_height)
+        miss = np.log(richardson * np.square(momentum) / (heat * instability))
+        instability = np.minimum(instability * np.exp(miss / (1 - slope)), most_unstable)
+    momentum, heat, _ = _unstable_profiles(instability, log_height, lower_height)
+    return np.asarray(momentum * heat)
+
+
+def _solve_stable(richardson: Array, log_height: Array, lower_height: float) -> Array:
+    stability = np.zeros_like(richardson)  # 1/L
+    for _ in range(_STABLE_ROUNDS):
+        momentum = log_height + 5 * UPPER_HEIGHT * stability
+        heat = math.log(UPPER_HEIGHT / lower_height) + 5 * (UPPER_HEIGHT - lower_height) * stability
+        stability = np.minimum(richardson * np.square(momentum) / heat, _MOST_STABLE)
+    return np.asarray(momentum * heat)
