@@ -1,0 +1,72 @@
+"""What Landsat would see at one overpass, and the truth behind it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+from scipy import ndimage
+
+from . import clouds
+from .frame import DAYS, PIXEL_M, cell_at, random, to_pixels
+from .heat import LATENT_HEAT, Surface
+from .landscape import Landscape
+from .reflectance import albedo, surface_reflectance
+from .sites import LOGGER
+from .sun import daily_light_on_slopes, light_on_slopes, sun_at
+from .water_balance import Season
+from .weather import LAPSE_K_PER_M, Weather
+
+THERMAL_BLUR_PIXELS = 100 / 2.355 / PIXEL_M  # 100 m across at half the peak
+
+
+@dataclass(frozen=True)
+class Scene:
+    time: datetime
+    reflectance: np.ndarray  # (band, row, column)
+    temperature_k: np.ndarray
+    cloud: np.ndarray
+    shadow: np.ndarray
+    water: np.ndarray
+    true_et_mm: np.ndarray
+
+
+def observe(land: Landscape, season: Season, weather: Weather, time: datetime) -> Scene:
+    day, sun, rng = DAYS.index(time.date()), sun_at(time), random(f"sensor {time:%j}")
+    elevation, water = to_pixels(land.elevation), to_pixels(land.cells("water") == "open")
+    above_logger = elevation - land.elevation[cell_at(LOGGER.east_km, LOGGER.south_km)]
+    light, daily_light = light_on_slopes(elevation, PIXEL_M, sun), daily_light_on_slopes(elevation, PIXEL_M, time)
+    true_et = to_pixels(land.spread(season.et[day])) * daily_light
+    reflectance = surface_reflectance(land, season, day)
+
+    solar = weather.at("solar_wm2", time) * light
+    green = np.minimum(land.spread(season.green[day]), 1)
+    # Trees and buildings stand all year; a crop is as tall as it is green, and winter wheat stays low.
+    full_height = land.cells("height_m")
+    crop_height = (np.minimum(full_height, 0.5) if time.month > 10 else full_height) * green**2 + 0.02
+    height = np.where(land.cells("worldcover") == 40, crop_height, full_height)
+    height = np.where(land.cells("sealed") > 0.5, 0.025 * height, height)  # paving sheds heat badly for its height
+    air_k = weather.at("air_c", time) + 273.15 - LAPSE_K_PER_M * above_logger
+    surface = Surface(
+        absorbed_wm2=(1 - albedo(reflectance)) * solar,
+        # Through a clear day, evaporation keeps step with the sunlight.
+        latent_wm2=true_et * LATENT_HEAT / 86400 * solar / (weather.solar_wm2[day].mean() * daily_light),
+        green=to_pixels(green),
+        sealed=to_pixels(land.cells("sealed")),
+        height_m=to_pixels(np.sqrt(height)) ** 2,
+        air_k=air_k,
+        vapour_kpa=weather.at("vapour_kpa", time),
+        pressure_kpa=weather.at("pressure_kpa", time),
+        wind_ms=weather.at("wind_ms", time),
+    )
+    # Water stores its heat, and follows the air of the past weeks.
+    water_k = weather.air_c[day - 20 : day + 1].mean() + 273.15 + 1.5
+    temperature = water * water_k + (1 - water) * surface.temperature()
+
+    cloud, shadow = clouds.cloud_and_shadow(time.month, sun)
+    temperature -= 0.6 * shadow * (1 - water) * np.maximum(temperature - air_k + 2, 0)
+    temperature += cloud * (air_k - 0.009 * clouds.BASE_M - 4 - temperature)
+    temperature = ndimage.gaussian_filter(temperature + rng.normal(0, 0.5, water.shape), THERMAL_BLUR_PIXELS)
+    reflectance *= light * (1 - shadow * np.linspace(0.6, 0.82, 6)[:, None, None])
+    reflectance += cloud * (clouds.SPECTRUM[:, None, None] - reflectance)
+    reflectance = np.maximum(reflectance + rng.normal(0, 0.0009, reflectance.shape), 0.001)
+    return Scene(time, reflectance, temperature, cloud > 0.015, shadow > 0.1, water > 0.6, true_et)
