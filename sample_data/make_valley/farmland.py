@@ -17,7 +17,7 @@ TERRACES = [(c.PEANUTS, 30), (c.MILLET, 22), (c.FALLOW, 8), (c.ORCHARD, 22), (c.
 PADDIES = [(c.RICE, 80), (c.EARLY_MAIZE, 12), (c.VEGETABLES, 8)]
 # East, south and radius in km.
 PIVOTS = [(3.75, 9.55, 0.40, c.ALFALFA), (4.62, 9.70, 0.40, c.EARLY_MAIZE), (3.62, 10.42, 0.40, c.MAIZE_WHEAT),
-          (4.48, 10.57, 0.40, c.COTTON), (5.28, 10.66, 0.32, c.ALFALFA), (4.22, 11.34, 0.33, c.EARLY_MAIZE)]  # fmt: skip
+          (4.48, 10.57, 0.40, c.COTTON), (5.28, 10.66, 0.32, c.ALFALFA), (4.22, 11.34, 0.3, c.EARLY_MAIZE)]  # fmt: skip
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,8 @@ class Surface:
         into_ground = net * (0.04 + 0.25 * (1 - self.green) ** 1.3 + 0.14 * self.sealed)
 
         excess = surface_k - self.air_k
-        by_wind = (1 + self.wind_ms) * (0.0030 + 0.0058 * np.sqrt(self.height_m) / (1 + self.height_m / 25))
+        stirring = 0.0024 * np.sqrt(self.height_m) / (1 + self.height_m / 25)
+        by_wind = (1 + self.wind_ms) * (0.0026 + 0.0085 * self.green**2 + stirring)
         by_plumes = 0.0034 * np.cbrt(np.maximum(excess, 0))
         heat_capacity = 3500 * self.pressure_kpa / self.air_k  # J/m³/K
         return net - into_ground - self.latent_wm2 - heat_capacity * np.hypot(by_wind, by_plumes) * excess

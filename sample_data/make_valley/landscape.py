@@ -48,6 +48,8 @@ def make_landscape() -> Landscape:
             lawn = (abs(EAST_KM - site.east_km) < 0.13) & (abs(SOUTH_KM - site.south_km) < 0.12)
             parcels.paint(lawn, c.LAWN)
             lawns |= lawn
+        else:
+            parcels.paint(oval(site.east_km, site.south_km, 0.09, 0.07) < 1, c.GRASS)
 
     strips = layout.strips * (parcels.each("worldcover")[parcels.index] == 40) * (terrain.relief < 2.5)
     for east, south, radius, _ in farmland.PIVOTS:

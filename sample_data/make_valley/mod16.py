@@ -27,9 +27,9 @@ def write_mod16(folder: Path, land: Landscape, season: Season) -> None:
     def pixel_mean(samples: np.ndarray) -> np.ndarray:
         return samples.reshape(grid.shape[0], SAMPLES, grid.shape[1], SAMPLES).mean(axis=(1, 3))
 
-    cover = land.cells("worldcover")[rows, columns]
+    cover = land.cells("worldcover")[rows, columns] * inside
     # Like an AppEEARS area request, it keeps the pixels that touch the area, and fills the rest of their box.
-    fills = [pixel_mean(inside) == 0, pixel_mean(cover == 80) > 0.5, pixel_mean(cover == 50) > 0.6]
+    fills = [pixel_mean(inside) == 0, pixel_mean(cover == 80) > 0.6, pixel_mean(cover == 50) > 0.6]
     lasting_error = rng.normal(1, 0.04, grid.shape)
     for first in PERIODS:
         total = season.et[(first <= DAY_OF_YEAR) & (first + 8 > DAY_OF_YEAR)].sum(axis=0)

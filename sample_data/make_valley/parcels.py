@@ -19,7 +19,7 @@ class Parcels:
         self.index[where] = len(self.covers)
         self.covers.append(cover)
 
-    def scatter(self, where: np.ndarray, labels: np.ndarray, odds: list[tuple[Cover, float]], purpose: str) -> None:
+    def scatter(self, where: np.ndarray, labels: np.ndarray, odds: list[tuple[Cover, int]], purpose: str) -> None:
         """Makes a parcel of each label, and draws its cover by lot."""
         found, position = np.unique(labels[where], return_inverse=True)
         weights = np.array([weight for _, weight in odds])

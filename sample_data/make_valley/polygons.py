@@ -31,7 +31,7 @@ FIELDS_BY_CROP = [(c.MAIZE_WHEAT, 12), (c.EARLY_MAIZE, 6), (c.COTTON, 4), (c.VEG
 
 
 def write_districts(path: Path) -> None:
-    east, south = EAST_KM + 0.2 * noise("bounds east", 1.5, 2.3), SOUTH_KM + 0.2 * noise("bounds south", 1.5, 2.3)
+    east, south = EAST_KM + 0.2 * noise("bounds east", 1.5, 2.7), SOUTH_KM + 0.2 * noise("bounds south", 1.5, 2.7)
     district = nearest(np.array(list(DISTRICTS.values())), east, south)
     outlines = shapely.coverage_simplify([_outline(district == n) for n in range(len(DISTRICTS))], 0.05,
                                          simplify_boundary=False)  # fmt: skip

@@ -40,11 +40,11 @@ def observe(land: Landscape, season: Season, weather: Weather, time: datetime) -
 
     solar = weather.at("solar_wm2", time) * light
     green = np.minimum(land.spread(season.green[day]), 1)
-    # Trees and buildings stand all year; a crop is as tall as it is green, and winter wheat stays low.
-    full_height = land.cells("height_m")
-    crop_height = (np.minimum(full_height, 0.5) if time.month > 10 else full_height) * green**2 + 0.02
-    height = np.where(land.cells("worldcover") == 40, crop_height, full_height)
-    height = np.where(land.cells("sealed") > 0.5, 0.025 * height, height)  # paving sheds heat badly for its height
+    # Bare branches and roofs hand little heat to the wind for their height. Winter wheat stays low.
+    height = land.cells("height_m")
+    if time.month > 10:
+        height = np.where(land.cells("worldcover") == 40, np.minimum(height, 0.4), height)
+    height = 0.02 + height * (0.01 + green**2)
     air_k = weather.at("air_c", time) + 273.15 - LAPSE_K_PER_M * above_logger
     surface = Surface(
         absorbed_wm2=(1 - albedo(reflectance)) * solar,

@@ -17,8 +17,8 @@ LOGGER = Site("Valley Farm (synthetic)", 6.75, 8.3)
 DAILY_SITES = (
     Site("Riverside", 6.6, 6.0, warmer_k=-0.1, wind_factor=0.95),
     Site("South Farm", 9.6, 10.5, wind_factor=1.05),
-    Site("East Fields", 13.1, 6.6, warmer_k=0.2),
+    Site("East Fields", 13.7, 7.1, warmer_k=0.2),
     Site("West Bench", 1.3, 7.0, warmer_k=0.3, wind_factor=1.08),
-    Site("Pine Ridge", 6.4, 1.2, watered=False, wind_factor=1.3),
+    Site("Pine Ridge", 5.25, 1.06, watered=False, wind_factor=1.3),
 )
 SITES = (LOGGER, *DAILY_SITES)

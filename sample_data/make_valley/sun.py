@@ -59,5 +59,5 @@ def light_on_slopes(elevation: np.ndarray, spacing_m: float, sun: Sun) -> np.nda
 def daily_light_on_slopes(elevation: np.ndarray, spacing_m: float, time: datetime) -> np.ndarray:
     """The same ratio over a whole clear day."""
     suns = [sun for hour in range(-12, 12) if (sun := sun_at(time, hour)).up > 0.05]
-    total = sum(sun.clear_sky * light_on_slopes(elevation, spacing_m, sun) for sun in suns)
-    return total / sum(sun.clear_sky for sun in suns)
+    ratios = [light_on_slopes(elevation, spacing_m, sun) for sun in suns]
+    return np.average(ratios, axis=0, weights=[sun.clear_sky for sun in suns])

@@ -10,7 +10,7 @@ from .drawing import curve, distance_km, noise, oval, ramp
 from .frame import CELL_M, EAST_KM, SOUTH_KM, cell_at, random
 
 DAM = (3.9, 3.75)
-DAM_HEIGHT_M = 26.0
+DAM_HEIGHT_M = 30.0
 UPPER_VALLEY = [(2.5, 1.4), (2.9, 1.8), (3.0, 2.4), (3.7, 2.9), DAM, (4.2, 4.9)]
 LOWER_VALLEY = [DAM, (4.2, 4.9), (5.5, 6.1), (7.4, 6.9), (9.3, 8.0), (11.2, 9.3), (13.0, 9.9), (15.2, 11.0)]
 EROSION_STEP = 5  # cells: the streams are routed on a coarser grid
@@ -34,10 +34,15 @@ def make_terrain() -> Terrain:
     upper_km = distance_km(curve(UPPER_VALLEY))
     upland = _upland()
     # Soft rock above the dam opens the valley into a basin, and hard rock at the dam closes it.
-    softness = 0.85 * ramp(oval(3.2, 2.3, 1.9, 1.5), 1.1, 0.3)
-    hardness = 0.7 * ramp(oval(*DAM, 1.6, 0.5), 1, 0.2)
+    softness = 0.9 * ramp(oval(3.3, 2.55, 2.1, 1.6), 1.1, 0.3)
+    hardness = 0.7 * ramp(oval(DAM[0], DAM[1] + 0.1, 2.2, 0.45), 1, 0.2)
     outlets = (upland < 0.01) | ((upper_km < 0.035) & (SOUTH_KM > 1.5))
     relief, gully = _carve(upland * (1 - softness + hardness), outlets)
+    # Bending the hills a little hides the eight directions in which their streams were routed.
+    bend = ramp(upper_km, 0.05, 0.6) * 7 * np.array([noise("bend south", 0.6, 3.5), noise("bend east", 0.6, 3.5)])
+    relief, gully = (
+        ndimage.map_coordinates(a, np.indices(a.shape) + bend, order=1, mode="mirror") for a in (relief, gully)
+    )
     relief += 1.2 * noise("crags", 0.15, 2) * ramp(relief, 5, 80)
     river_km = distance_km(_meanders())
     elevation = plain + relief - 3 * np.exp(-((river_km / 0.25) ** 2))
@@ -66,25 +71,26 @@ def _carve(upland: np.ndarray, outlets: np.ndarray) -> tuple[np.ndarray, np.ndar
     coarse = np.s_[EROSION_STEP // 2 :: EROSION_STEP, EROSION_STEP // 2 :: EROSION_STEP]
     uplift, outlets = (upland * (1 + 0.2 * noise("rock", 1.5, 2.5)))[coarse], outlets[coarse]
     rng = random("streams")
-    height = ndimage.distance_transform_edt(~outlets) + 9 * noise("first relief", 0.7, 1.7)[coarse]
-    for _ in range(6):
-        order, receiver = _drainage(height + rng.uniform(0, 9, height.shape), outlets)
+    height = ndimage.distance_transform_edt(~outlets) + 3 * noise("first relief", 0.7, 1.7)[coarse]
+    for _ in range(9):
+        receiver = _drainage(height + rng.uniform(0, 4, height.shape), outlets)
         area = [1.0] * height.size
-        for cell in reversed(order):
+        for cell in reversed(receiver):
             area[receiver[cell]] += area[cell]
         catchment = np.reshape(area, height.shape)
-        rise = (EROSION_STEP * CELL_M * np.minimum(1.9 * uplift * catchment**-0.6, 0.6)).ravel().tolist()
+        rise = (EROSION_STEP * CELL_M * np.minimum(1.9 * uplift * catchment**-0.62, 0.42)).ravel().tolist()
         balanced = [0.0] * height.size
-        for cell in order:
-            balanced[cell] = balanced[receiver[cell]] + rise[cell]
+        for cell in receiver:
+            diagonal = abs(cell - receiver[cell]) not in (1, height.shape[1])
+            balanced[cell] = balanced[receiver[cell]] + rise[cell] * (1.25 if diagonal else 1)
         height = ndimage.gaussian_filter(np.reshape(balanced, height.shape), 0.65)
     gully = ramp(ndimage.gaussian_filter(np.log(catchment), 0.8), 0.3, 3)
     relief, gully = (ndimage.zoom(a, EROSION_STEP, mode="nearest", grid_mode=True) for a in (height, gully))
     return np.maximum(relief, 0), np.clip(gully, 0, 1)
 
 
-def _drainage(height: np.ndarray, outlets: np.ndarray) -> tuple[list[int], dict[int, int]]:
-    """Floods inward from the outlets. Returns the cells from downstream up, and the cell that each drains into."""
+def _drainage(height: np.ndarray, outlets: np.ndarray) -> dict[int, int]:
+    """The cell that each cell drains into, from downstream up. Flooding inward from the outlets leaves no pits."""
     rows, columns = height.shape
     heights, reached = height.ravel().tolist(), outlets.ravel().tolist()
     queue = [(-np.inf, int(cell)) for cell in np.flatnonzero(outlets & ndimage.binary_dilation(~outlets))]
@@ -97,7 +103,7 @@ def _drainage(height: np.ndarray, outlets: np.ndarray) -> tuple[list[int], dict[
             if 0 <= row + down < rows and 0 <= column + right < columns and not reached[other]:
                 reached[other], receiver[other] = True, cell
                 heapq.heappush(queue, (heights[other], other))
-    return list(receiver), receiver
+    return receiver
 
 
 def _meanders() -> np.ndarray:

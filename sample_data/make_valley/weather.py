@@ -16,12 +16,12 @@ START = datetime.combine(FIRST_DAY, time(), UTC) - UTC_OFFSET
 HOURS = (np.arange(len(DAYS) * STEPS_PER_DAY) + 0.5) * 24 / STEPS_PER_DAY  # the middle of each interval
 # The climate, on these days of the year.
 _SEASON = [153, 170, 200, 228, 258, 274, 289, 319, 337, 355]
-_AIR_C = [23.0, 25.3, 26.6, 25.6, 21.3, 18.8, 15.0, 7.8, 3.6, 0.2]
-_DEW_POINT_C = [13.0, 17.5, 21.8, 21.2, 15.6, 12.6, 8.0, 0.8, -2.6, -6.5]
+_AIR_C = [23.0, 25.3, 26.6, 25.6, 21.3, 18.8, 15.0, 7.0, 1.8, -1.2]
+_DEW_POINT_C = [13.0, 17.5, 21.8, 21.2, 15.6, 12.6, 8.0, 0.8, -2.6, -7.0]
 _CLOUD = [0.38, 0.42, 0.52, 0.50, 0.40, 0.36, 0.34, 0.33, 0.30, 0.30]
 _SHOWER_MM = [12, 16, 20, 20, 13, 9, 7, 5, 0, 0]
-# Rain on days of the year that fill the soil a week or two before each scene.
-_STORMS_MM = {168: 24, 177: 31, 182: 19, 240: 35, 258: 28, 322: 9}
+# The large storms, by day of the year. Smaller showers fall by chance.
+_STORMS_MM = {168: 24, 177: 31, 182: 19, 201: 42, 205: 17, 210: 55, 240: 35, 258: 28, 322: 9}
 
 
 @dataclass(frozen=True)
