@@ -1,0 +1,198 @@
+"""A fused map for every coarse date between the fine ones and, with a station, for every day."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from rasterio.windows import Window
+
+from etcore import layers
+from etcore.arrays import Array
+from etcore.errors import EtError
+from etcore.fusion.settings import FusionSettings
+from etcore.io.area import AreaSource
+from etcore.io.dated import DatedImage
+from etcore.notes import Notes
+from etcore.runs.engine import Progress, map_blocks
+from etcore.runs.fusion import inputs
+from etcore.runs.fusion.coverage import Coverage
+from etcore.runs.fusion.demand import Demand
+from etcore.runs.fusion.inputs import DatePair
+from etcore.runs.fusion.stack import FUSION_BLOCK, FusedBlock, Stack, Wanted, open_stack
+from etcore.runs.results import Result
+from etcore.runs.series import FILLED, MonthlyTotals
+from etcore.runs.writer import CLASS_NODATA, ResultWriter, check_replaceable
+
+KIND = "fusion-series"
+OBSERVED, FUSED, BETWEEN, COARSE_FILLED = range(4)
+_ORIGINS = (
+    (OBSERVED, "Observed", "#2166ac"),
+    (FUSED, "Fused", "#92c5de"),
+    (BETWEEN, "Between fused dates", "#d9d9d9"),
+    (COARSE_FILLED, "Fused from a filled coarse pixel", "#d55e00"),
+)
+_LONG_STEP_DAYS = 20
+_STORED_BYTES_A_PIXEL = 3.5  # of a compressed float32 map, its marks and its overviews
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    """From one fine date to the next. `wanted` begins and ends with those two dates, to fill their clouds."""
+
+    first: DatePair
+    second: DatePair
+    wanted: tuple[Wanted, ...]
+
+
+def fuse_series(
+    fine: Sequence[DatedImage],
+    coarse: Sequence[DatedImage],
+    out: Path,
+    *,
+    demand: Demand | None = None,
+    area: AreaSource | None = None,
+    settings: FusionSettings | None = None,
+    progress: Progress | None = None,
+    block: int = FUSION_BLOCK,
+) -> Result:
+    """The series from the first fine date to the last. With `demand`, ET is fused as ET/ET0 and given for each day."""
+    settings, progress, notes = settings or FusionSettings(), progress or Progress(), Notes()
+    check_replaceable(out.resolve())
+    fine = inputs.fine_by_date(fine)
+    coarse = inputs.coarse_by_date(coarse, fine[0].quantity, settings.coarse_days, notes)
+    pairs = inputs.pair_up(fine, coarse, notes)
+    between = inputs.coarse_between(fine, coarse)
+    if not between:
+        raise EtError(f"No coarse image lies between {fine[0].day} and {fine[-1].day}. Add those of the dates between.")
+    with open_stack(
+        pairs, between, area=area, settings=settings, demand=demand, notes=notes, progress=progress.part(0, 0.1)
+    ) as stack:
+        stretches = _stretches(pairs, _clear_enough(between, stack))
+        days = _days(stretches, stack)
+        _require_room(out, stack, len(days))
+        with ResultWriter(out, stack.grid) as writer:
+            return _write(stack, stretches, days, writer, progress, block)
+
+
+def _clear_enough(coarse: Sequence[DatedImage], stack: Stack) -> list[DatedImage]:
+    """Judged against the clearest date, since MOD16 lacks the same towns and deserts on every date."""
+    clearest = max(stack.clear_share(image) for image in stack.coarse)
+    cloudy = [image for image in coarse if stack.clear_share(image) < clearest / 2]
+    if cloudy:
+        names = ", ".join(str(image.first_day) for image in cloudy[:8]) + (" and more" if len(cloudy) > 8 else "")
+        stack.notes.warn(f"{len(cloudy)} coarse image(s) were left out, being mostly cloud or gaps: {names}.")
+    return [image for image in coarse if image not in cloudy]
+
+
+def _stretches(pairs: Sequence[DatePair], coarse: Sequence[DatedImage]) -> list[_Stretch]:
+    stretches = []
+    for first, second in pairwise(pairs):
+        inside = (Wanted(image.day, image) for image in coarse if first.fine.day < image.day < second.fine.day)
+        ends = [Wanted(pair.fine.day, pair.coarse) for pair in (first, second)]
+        stretches.append(_Stretch(first, second, (ends[0], *inside, ends[1])))
+    return stretches
+
+
+def _days(stretches: Sequence[_Stretch], stack: Stack) -> list[date]:
+    days = sorted({each.day for stretch in stretches for each in stretch.wanted})
+    for earlier, later in pairwise(days):
+        if (later - earlier).days > _LONG_STEP_DAYS:
+            stack.notes.warn(f"There is no image between {earlier} and {later}, so a change in those weeks is missed.")
+    if stack.demand:
+        days = [days[0] + timedelta(n) for n in range((days[-1] - days[0]).days + 1)]
+        for day in days:
+            stack.weather(day)
+        for each in (each for stretch in stretches for each in stretch.wanted):
+            stack.weather(each.coarse.first_day, each.coarse.days)
+    elif stack.quantity.name == "et":
+        stack.notes.warn(
+            "With no station, every day is taken to be like the clear days of the fine images, so totals are "
+            "likely too high where there is cloud. Add a station's weather to get each day's own ET."
+        )
+    return days
+
+
+def _require_room(out: Path, stack: Stack, dates: int) -> None:
+    folder = next(parent for parent in out.resolve().parents if parent.is_dir())
+    needed, free = stack.grid.width * stack.grid.height * dates * _STORED_BYTES_A_PIXEL, shutil.disk_usage(folder).free
+    if needed > free:
+        raise EtError(
+            f"{dates} maps of this size need about {needed / 1e9:.1f} GB, and the disk has {free / 1e9:.1f} GB free. "
+            "Choose a smaller area, or fewer dates."
+        )
+
+
+def _write(
+    stack: Stack, stretches: Sequence[_Stretch], days: list[date], writer: ResultWriter, progress: Progress, block: int
+) -> Result:
+    quantity, index_of = stack.quantity, {day: index for index, day in enumerate(days)}
+    main = layers.Layer("fused", f"Fused {quantity.label}", quantity.unit, ramp=quantity.ramp)
+    main = replace(layers.ET if quantity.name == "et" else main, dates=tuple(days))
+    writer.add(main)
+    totals = MonthlyTotals(writer, days) if quantity.name == "et" else None
+    writer.add(replace(FILLED, dates=main.dates, classes=_ORIGINS))
+
+    def compute(item: tuple[Window, _Stretch]) -> FusedBlock:
+        window, stretch = item
+        return stack.fuse(stretch.first, stretch.second, stretch.wanted, window)
+
+    items = [(window, stretch) for window in stack.grid.windows(block) for stretch in stretches]
+    coverage, carried = Coverage(), None
+    for (window, stretch), fused in map_blocks(compute, items, progress.part(0.1, 0.95), "Fusing the series"):
+        coverage.add(fused.values, fused.pairs_used, fused.coarse_filled)
+        values, origins = _with_observed(fused, None if stretch is stretches[0] else carried)
+        carried = values[-1], origins[-1]
+        for day, image, origin in _each_day(stretch, values, origins, bool(stack.demand), stretch is stretches[-1]):
+            image = image * np.float32(stack.weather(day))
+            writer.write(main.name, window, image, index_of[day])
+            writer.write(FILLED.name, window, np.where(np.isnan(image), np.uint8(CLASS_NODATA), origin), index_of[day])
+            if totals:
+                totals.add(window, image, index_of[day])
+
+    pairs = [stretches[0].first, *(stretch.second for stretch in stretches)]
+    targets = [each for stretch in stretches for each in stretch.wanted[1:-1]]
+    shares = {key: value for key, value in coverage.summary(stack.notes).items() if key != "mean"}
+    counts = {"maps": len(days), "observed_dates": len(pairs), "fused_dates": len(targets)}
+    summary = {"first_day": days[0], "last_day": days[-1], "unit": quantity.unit, **counts, **shares}
+    return writer.finish(
+        kind=KIND,
+        title=f"Fused {'daily ' if stack.demand else ''}{quantity.label}, {days[0]} to {days[-1]}",
+        notes=stack.notes,
+        record={**stack.record(pairs, targets), "summary": summary},
+        progress=progress.part(0.95, 1),
+        synthetic=stack.synthetic,
+    )
+
+
+def _with_observed(fused: FusedBlock, carried: tuple[Array, Array] | None) -> tuple[Array, Array]:
+    """Puts the fine images themselves at a stretch's ends. `carried` is its first date as the last stretch saw it."""
+    values = fused.values
+    origins = np.where(fused.coarse_filled, np.uint8(COARSE_FILLED), np.uint8(FUSED))
+    if carried:  # a cloud on a middle fine date has been predicted from both sides
+        origins[0] = np.where(np.isnan(values[0]), carried[1], origins[0])
+        mean = (values[0] + carried[0]) / 2
+        values[0] = np.where(np.isnan(mean), np.fmax(values[0], carried[0]), mean)
+    for end, fine in zip((0, -1), fused.fine, strict=True):
+        seen = np.isfinite(fine)
+        values[end][seen], origins[end][seen] = fine[seen], OBSERVED
+    return values, origins
+
+
+def _each_day(
+    stretch: _Stretch, values: Array, origins: Array, daily: bool, is_last: bool
+) -> Iterator[tuple[date, Array, Array]]:
+    """A stretch's last date is left to the next stretch, which may fill more of it."""
+    for index, (start, end) in enumerate(pairwise(each.day for each in stretch.wanted)):
+        yield start, values[index], origins[index]
+        if daily:
+            filled = (origins[index : index + 2] == COARSE_FILLED).any(axis=0)
+            origin, span = np.where(filled, np.uint8(COARSE_FILLED), np.uint8(BETWEEN)), (end - start).days
+            for step in range(1, span):
+                share = np.float32(step / span)
+                yield start + timedelta(step), (1 - share) * values[index] + share * values[index + 1], origin
+    if is_last:
+        yield stretch.wanted[-1].day, values[-1], origins[-1]
