@@ -5,10 +5,12 @@ from typing import Any
 
 from etcore.errors import EtError
 from etcore.models.base import Model
+from etcore.models.priestley_taylor import PriestleyTaylor
 from etcore.models.sebal import Sebal
 
 _MODELS: list[type[Model[Any, Any]]] = [
     Sebal,
+    PriestleyTaylor,
 ]
 MODELS = {model.name: model for model in _MODELS}
 

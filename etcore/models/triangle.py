@@ -69,7 +69,7 @@ class Scatter:
     counts: list[list[int]]
 
 
-def fit_triangle(ndvi: Array, lst: Array, tail_pct: float = 1.0) -> Triangle:
+def fit_triangle(ndvi: Array, lst: Array, tail_pct: float = 0.5) -> Triangle:
     """Cloud and water must be NaN, and `lst` brought to one elevation. `tail_pct` of a bin lies beyond each edge."""
     ndvi, lst = _land(ndvi, lst)
     bins = (ndvi / NDVI_BIN).astype(np.uint8)

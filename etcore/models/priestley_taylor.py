@@ -1,0 +1,146 @@
+"""Priestley-Taylor potential ET, cut down by the soil's dryness as the NDVI-temperature triangle shows it (VTCI).
+
+`potential_et` and `stress_factor` serve a season of MODIS as well as one Landsat scene.
+"""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from etcore.arrays import Values
+from etcore.errors import EtError
+from etcore.layers import Layer
+from etcore.models import balance
+from etcore.models.anchors import levelled_lst
+from etcore.models.base import Model, Outputs
+from etcore.models.inputs import GivenAnchors, Surface, Survey, Weather
+from etcore.models.settings import SurfaceSettings
+from etcore.models.triangle import Edges, NoTriangle, Triangle, fit_triangle
+from etcore.notes import Notes
+from etcore.physics import evaporation, soil
+from etcore.settings import Settings, setting
+
+POTENTIAL_ET = Layer("et_potential", "Potential ET", "mm/day", "What would evaporate if the soil were wet.", "water")
+VTCI = Layer(
+    "vtci",
+    "Wetness (VTCI)",
+    description="0 on the driest land of its greenness, 1 on the wettest.",
+    ramp="water",
+    display_range=(0, 1),
+)
+
+
+class TriangleSettings(Settings):
+    alpha: float = setting(
+        1.26, "Priestley-Taylor α", "Potential ET over equilibrium evaporation. Dry, windy air raises it.", ge=0.7, le=2
+    )
+    edge_tail: float = setting(
+        0.5, "Pixels beyond each edge", "This share of each NDVI bin is taken for outliers.", "%", ge=0, le=10
+    )
+
+
+class PriestleyTaylorSettings(SurfaceSettings, TriangleSettings):
+    presets: ClassVar[dict[str, dict[str, Any]]] = {"jing-river": {"alpha": 1.26}}
+
+
+class Potential(NamedTuple):
+    g: Values  # W/m²
+    flux: Values  # W/m²
+    mm_per_hour: Values
+    daily_mm: Values  # NaN for an overpass near dawn or dusk
+
+
+def potential_et(
+    *,
+    rn: Values,
+    cover: Values,
+    water_or_snow: Values,
+    air_temp_c: Values,
+    pressure_kpa: Values,
+    solar_hour: Values,
+    daylight_hours: Values,
+    alpha: float,
+) -> Potential:
+    g = evaporation.heat_into_ground(rn, cover, water_or_snow)
+    flux = evaporation.priestley_taylor_flux(rn - g, air_temp_c, pressure_kpa, alpha)
+    rate = evaporation.mm_per_hour(flux, air_temp_c)
+    daily = evaporation.sine_day(rate, solar_hour, 12 - daylight_hours / 2, 12 + daylight_hours / 2)
+    return Potential(g, flux, rate, daily)
+
+
+def stress_factor(available: Values, water: Values) -> Values:
+    """Actual over potential ET, from the available share of the soil's water. Open water is never short."""
+    return np.where(water, 1, soil.water_stress(available))
+
+
+@dataclass(frozen=True)
+class TriangleCalibration:
+    edges: Edges
+    elevation: Values  # to which temperatures are brought
+    triangle: Triangle | None = None
+
+
+class PriestleyTaylor(Model[PriestleyTaylorSettings, TriangleCalibration]):
+    name = "priestley-taylor"
+    label = "Priestley-Taylor"
+    description = (
+        "The ET of wet land, cut down where land is hot for its greenness. It needs no wind, but both wet and dry "
+        "land in view."
+    )
+    settings_type = PriestleyTaylorSettings
+    layers = (*balance.FLUX_LAYERS, POTENTIAL_ET, VTCI)
+
+    def calibrate(self, survey: Survey, notes: Notes) -> TriangleCalibration:
+        elevation = float(np.median(survey.surface.elevation))
+        usable = survey.land & survey.places.interior
+        land = survey.surface.take(usable if 2 * usable.sum() > survey.land.sum() else survey.land)
+        try:
+            triangle = fit_triangle(land.ndvi, levelled_lst(land, elevation), self.settings.edge_tail)
+        except NoTriangle as cause:
+            raise EtError(
+                f"Wet and dry land cannot be told apart: {cause}. Take a larger area, or use a model that needs no "
+                "contrast, such as SEBS (sebs) or PT-JPL (pt-jpl)."
+            ) from None
+        if triangle.doubts:
+            notes.warn(f"The NDVI-temperature triangle is weak: {'; '.join(triangle.doubts)}.")
+        notes.assume("Soil moisture is uncalibrated: the dry edge is taken as wilting, the wet edge as field capacity.")
+        return TriangleCalibration(triangle.edges, np.float32(elevation), triangle)
+
+    def calibrate_rows(self, surface: Surface, weather: Weather, anchors: GivenAnchors) -> TriangleCalibration:
+        hot = np.where(anchors.hot_lst > anchors.cold_lst, anchors.hot_lst, np.nan)
+        return TriangleCalibration(Edges.flat(anchors.cold_lst, hot), surface.elevation)
+
+    def compute(self, surface: Surface, weather: Weather, calibration: TriangleCalibration) -> Outputs:
+        rn = balance.net_radiation(surface, weather)
+        potential = potential_et(
+            rn=rn,
+            cover=surface.cover,
+            water_or_snow=surface.water | surface.snow,
+            air_temp_c=weather.air_temp_c,
+            pressure_kpa=weather.pressure_kpa,
+            solar_hour=weather.solar_hour,
+            daylight_hours=weather.daylight_hours,
+            alpha=self.settings.alpha,
+        )
+        vtci = calibration.edges.vtci(surface.ndvi, levelled_lst(surface, calibration.elevation))
+        stress = stress_factor(vtci, surface.water)
+        le, available = stress * potential.flux, rn - potential.g
+        layers = {
+            "et": stress * potential.daily_mm,
+            "et_instant": stress * potential.mm_per_hour,
+            "ef": le / np.maximum(available, 1),
+            "rn": rn,
+            "g": potential.g,
+            "h": available - le,
+            "le": le,
+            POTENTIAL_ET.name: potential.daily_mm,
+            VTCI.name: np.where(surface.water, np.nan, vtci),
+        }
+        return Outputs(layers, {"at_dry_limit": stress == 0, "sun_too_low": np.isnan(potential.daily_mm)})
+
+    def review(self, shares: dict[str, float], notes: Notes) -> None:
+        if shares["sun_too_low"] > 0:
+            notes.warn("The overpass is too near dawn or dusk to tell of the day, so daily ET is missing there.")
+        if shares["at_dry_limit"] > 0.25:
+            notes.warn(f"{shares['at_dry_limit']:.0%} of the land lies beyond the dry edge and was given no ET.")
