@@ -16,7 +16,10 @@ class Station:
     Sub-daily `readings` are indexed by the zone-aware end of each interval; daily ones by the local day described,
     as a naive midnight. Only the columns that the station has are present: air_temp_c, tmin_c, tmax_c, rh_pct,
     rh_min_pct, rh_max_pct, dew_point_c, vapour_pressure_kpa, wind_2m_ms, sw_in_wm2 (the interval's mean),
-    sunshine_h, pressure_kpa, rain_mm, pan_mm.
+    sunshine_h, pressure_kpa, rain_mm, pan_mm, pan_small_mm (China's 20 cm pan), pan_large_mm (E-601), le_wm2 and
+    et_measured_mm (actual ET, as from a tower), et0_reported_mm (the file's own reference ET).
+
+    Where nothing tells the time zone, `site.timezone` is None and sub-daily times are naive.
     """
 
     name: str
@@ -26,6 +29,7 @@ class Station:
     files: list[str] = field(default_factory=list)
     synthetic: bool = False
     notes: Notes = field(default_factory=Notes)
+    named: bool = True  # False where the name is only that of its file
 
     @property
     def is_daily(self) -> bool:

@@ -1,0 +1,40 @@
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+import typer
+
+from etcore.cli import options
+from etcore.site import Site
+
+
+def command(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Station tables, or folders or zips of them.")],
+    daily: Annotated[bool, typer.Option("--daily", help="One row a local day.")] = False,
+    tall: Annotated[bool, typer.Option("--tall", help="Add etr_mm, the ASCE tall (alfalfa) reference.")] = False,
+    every_column: Annotated[
+        bool, typer.Option("--all-columns", help="Add dew point, sunshine, each pan and more.")
+    ] = False,
+    lat: options.Lat = None,
+    lon: options.Lon = None,
+    elevation: options.Elevation = None,
+    timezone: options.Timezone = None,
+    wind_height: options.WindHeight = None,
+    mapping: options.MappingFile = None,
+) -> None:
+    """Print station files as CSV in standard units, with FAO-56 reference ET."""
+    from etcore.cli.console import print_warnings
+    from etcore.io.exports import csv_text
+    from etcore.io.stations import load_mapping, read_stations
+    from etcore.runs.station_export import notes_of, station_files, weather_table
+
+    site = Site(lat=lat, lon=lon, elevation=elevation, timezone=timezone, wind_height=wind_height)
+    with TemporaryDirectory() as scratch:
+        stations = read_stations(station_files(files, Path(scratch)), site, load_mapping(mapping) if mapping else None)
+    table = weather_table(stations, daily, tall, every_column)
+    notes = notes_of(stations)
+    for assumption in notes.assumptions:
+        print(f"Note: {assumption}", file=sys.stderr)
+    print_warnings(notes.warnings)
+    sys.stdout.write(csv_text(table))

@@ -1,0 +1,151 @@
+"""Penman-Monteith reference ET. Equation numbers are those of FAO-56 (Allen et al. 1998).
+
+The functions take numbers, arrays or Series, and float32 arrays stay float32. Radiation is a mean over the period in
+W/m², temperatures are in °C, pressures in kPa, wind at 2 m in m/s.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from etcore.arrays import Values
+from etcore.physics import atmosphere, sun
+
+GRASS_ALBEDO = 0.23
+DEFAULT_WIND = 2.0  # m/s, the mean of 2,000 stations round the world
+NIGHT_CLEARNESS = 0.8  # Rs/Rso at night, where no afternoon has been measured
+_STEFAN_BOLTZMANN = 4.903e-9 / sun.MJ_PER_DAY  # W/m²/K⁴, as the book rounds it
+_MM_PER_DAY = 0.408 * sun.MJ_PER_DAY  # evaporated by one W/m²
+
+
+@dataclass(frozen=True)
+class Surface:
+    """A reference crop, as the constants that it gives the equation. Pairs are for day and night."""
+
+    label: str
+    daily: tuple[float, float]  # numerator, denominator
+    hourly_numerator: float
+    hourly_denominator: tuple[float, float]
+    soil_heat_share: tuple[float, float]
+
+
+GRASS = Surface("FAO-56 grass reference (ET0)", (900, 0.34), 37, (0.34, 0.34), (0.1, 0.5))
+TALL = Surface("ASCE tall (alfalfa) reference (ETr)", (1600, 0.38), 66, (0.25, 1.7), (0.04, 0.2))
+
+
+def daily_et0(
+    *,
+    tmin_c: Values,
+    tmax_c: Values,
+    vapour_pressure_kpa: Values,
+    wind_2m_ms: Values,
+    sw_in_wm2: Values,
+    lat: Values,
+    elevation_m: Values,
+    day_of_year: Values,
+    soil_heat_wm2: Values = 0.0,
+    surface: Surface = GRASS,
+) -> Values:
+    """In mm/day (eq. 6)."""
+    ea = vapour_pressure_kpa
+    clear_sky = _weak(sun.clear_sky_transmissivity(elevation_m) * _weak(sun.extraterrestrial_daily(lat, day_of_year)))
+    ratio = clearness(sw_in_wm2, clear_sky)
+    longwave = (net_longwave(tmin_c, ea, ratio) + net_longwave(tmax_c, ea, ratio)) / 2
+    available = (1 - GRASS_ALBEDO) * sw_in_wm2 - longwave - soil_heat_wm2
+    deficit = mean_saturation_pressure(tmin_c, tmax_c) - ea
+    return _combined(_MM_PER_DAY * available, (tmin_c + tmax_c) / 2, deficit, wind_2m_ms, elevation_m, *surface.daily)
+
+
+def hourly_et0(
+    *,
+    air_temp_c: Values,
+    vapour_pressure_kpa: Values,
+    wind_2m_ms: Values,
+    sw_in_wm2: Values,
+    clearness: Values,
+    elevation_m: Values,
+    surface: Surface = GRASS,
+) -> Values:
+    """In mm/hour, over an hour or less (eq. 53). `clearness` is Rs/Rso; at night, that of the late afternoon."""
+    net = (1 - GRASS_ALBEDO) * sw_in_wm2 - net_longwave(air_temp_c, vapour_pressure_kpa, clearness)
+    by_day = np.heaviside(net, 0 * net)
+    share, denominator = (
+        night + (day - night) * by_day for day, night in (surface.soil_heat_share, surface.hourly_denominator)
+    )
+    deficit = _saturation(air_temp_c) - vapour_pressure_kpa
+    energy = _MM_PER_DAY / 24 * net * (1 - _weak(share))
+    return _combined(energy, air_temp_c, deficit, wind_2m_ms, elevation_m, surface.hourly_numerator, _weak(denominator))
+
+
+def hargreaves_et0(tmin_c: Values, tmax_c: Values, lat: Values, day_of_year: Values) -> Values:
+    """In mm/day, from temperature alone (eq. 52)."""
+    top = _MM_PER_DAY * _weak(sun.extraterrestrial_daily(lat, day_of_year))
+    return 0.0023 * ((tmin_c + tmax_c) / 2 + 17.8) * _weak(np.sqrt(np.maximum(tmax_c - tmin_c, 0))) * top
+
+
+def clearness(sw_in_wm2: Values, clear_sky_wm2: Values) -> Values:
+    """Rs/Rso, held to the range for which the longwave equation was fitted."""
+    return _weak(np.clip(sw_in_wm2 / _weak(np.maximum(clear_sky_wm2, 1e-3)), 0.3, 1))
+
+
+def net_longwave(temp_c: Values, vapour_pressure_kpa: Values, clearness: Values) -> Values:
+    """What the surface loses, in W/m² (eq. 39)."""
+    emissivity = 0.34 - 0.14 * _weak(np.sqrt(vapour_pressure_kpa))
+    return _STEFAN_BOLTZMANN * (temp_c + 273.16) ** 4 * emissivity * (1.35 * clearness - 0.35)
+
+
+def extraterrestrial_mean(lat: Values, day_of_year: Values, solar_hour: Values, hours: float) -> Values:
+    """Ra in W/m², as the mean over a period whose middle is at `solar_hour` (eq. 28)."""
+    phi, delta, sunset = np.radians(lat), sun.declination(day_of_year), sun.sunset_hour_angle(lat, day_of_year)
+    middle, half = np.pi / 12 * (solar_hour - 12), np.pi / 24 * hours
+    limit = np.where(sunset < np.pi, sunset, np.inf)  # the midnight sun shines on past ±π
+    start, end = np.clip(middle - half, -limit, limit), np.clip(middle + half, -limit, limit)
+    path = (end - start) * np.sin(phi) * np.sin(delta) + np.cos(phi) * np.cos(delta) * (np.sin(end) - np.sin(start))
+    return sun.SOLAR_CONSTANT * sun.inverse_square_distance(day_of_year) * np.maximum(path, 0) / (2 * half)
+
+
+def mean_saturation_pressure(tmin_c: Values, tmax_c: Values) -> Values:
+    """Eq. 12."""
+    return (_saturation(tmin_c) + _saturation(tmax_c)) / 2
+
+
+def vapour_pressure_from_extremes(tmin_c: Values, tmax_c: Values, rh_min_pct: Values, rh_max_pct: Values) -> Values:
+    """Eq. 17."""
+    return (_saturation(tmin_c) * rh_max_pct + _saturation(tmax_c) * rh_min_pct) / 200
+
+
+def radiation_from_sunshine(sunshine_h: Values, lat: Values, day_of_year: Values) -> Values:
+    """Ångström's formula (eq. 35)."""
+    share = np.minimum(sunshine_h / _weak(np.maximum(sun.daylight_hours(lat, day_of_year), 1e-3)), 1)
+    return (0.25 + 0.5 * _weak(share)) * _weak(sun.extraterrestrial_daily(lat, day_of_year))
+
+
+def radiation_from_temperature(
+    tmin_c: Values, tmax_c: Values, lat: Values, day_of_year: Values, elevation_m: Values, krs: float = 0.16
+) -> Values:
+    """Hargreaves' formula (eq. 50), at most that of a clear sky. `krs` is 0.16 inland and 0.19 on a coast."""
+    share = np.minimum(krs * np.sqrt(np.maximum(tmax_c - tmin_c, 0)), sun.clear_sky_transmissivity(elevation_m))
+    return _weak(share) * _weak(sun.extraterrestrial_daily(lat, day_of_year))
+
+
+def monthly_soil_heat(temp_c: Values, previous_month_temp_c: Values) -> Values:
+    """G in W/m² (eq. 44). Over a day it is taken as nil."""
+    return 0.14 * (temp_c - previous_month_temp_c) / sun.MJ_PER_DAY
+
+
+def _combined(
+    energy_mm: Values, temp_c: Values, deficit: Values, wind: Values, elevation_m: Values, cn: float, cd: Values
+) -> Values:
+    slope = _weak(atmosphere.saturation_slope(temp_c))
+    gamma = _weak(atmosphere.psychrometric_constant(atmosphere.pressure(elevation_m)))
+    drying = gamma * cn / (temp_c + 273) * wind * _weak(np.maximum(deficit, 0))
+    return (slope * energy_mm + drying) / (slope + gamma * (1 + cd * wind))
+
+
+def _saturation(temp_c: Values) -> Values:
+    return _weak(atmosphere.saturation_vapour_pressure(temp_c))
+
+
+def _weak(value: Values) -> Values:
+    """A NumPy scalar would turn float32 arrays into float64; a Python float does not."""
+    return float(value) if np.ndim(value) == 0 else value

@@ -1,0 +1,133 @@
+"""Reference ET from what a station has, with FAO-56's substitutes for what it lacks. Each one used is noted."""
+
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from etcore.io.stations import Station
+from etcore.notes import Notes
+from etcore.physics import sun
+from etcore.physics.atmosphere import LAPSE_RATE, saturation_vapour_pressure
+from etcore.reference import fao56
+from etcore.site import Site
+
+_LOWEST_SUN = np.sin(0.3)  # below it Rs/Rso says little of the clouds (ASCE-EWRI 2005)
+
+
+def with_humidity(readings: pd.DataFrame) -> pd.DataFrame:
+    """Sub-daily readings with both vapour pressure and relative humidity, where either can be had."""
+    has = _columns(readings)
+    saturation = saturation_vapour_pressure(has["air_temp_c"].fillna((has["tmin_c"] + has["tmax_c"]) / 2))
+    vapour = (
+        has["vapour_pressure_kpa"]
+        .fillna(saturation_vapour_pressure(has["dew_point_c"]))
+        .fillna(saturation * has["rh_pct"] / 100)
+    )
+    derived = {
+        "vapour_pressure_kpa": vapour,
+        "rh_pct": has["rh_pct"].fillna((100 * vapour / saturation).clip(upper=100)),
+    }
+    if "air_temp_c" not in readings:
+        derived["air_temp_c"] = (has["tmin_c"] + has["tmax_c"]) / 2
+    return readings.assign(**{name: values for name, values in derived.items() if values.notna().any()})
+
+
+def daily_reference(days: pd.DataFrame, site: Site, notes: Notes, surface: fao56.Surface) -> dict[str, pd.Series]:
+    """`et0_mm`, and `vapour_pressure_kpa` where it follows from measured humidity; each only if it can be had."""
+    has = _columns(days)
+    tmin, tmax = has["tmin_c"], has["tmax_c"]
+    only_mean = (tmin + tmax).isna() & has["air_temp_c"].notna()
+    low, high = tmin.mask(only_mean, has["air_temp_c"]), tmax.mask(only_mean, has["air_temp_c"])
+    vapour = (
+        has["vapour_pressure_kpa"]
+        .fillna(saturation_vapour_pressure(has["dew_point_c"]))
+        .fillna(fao56.vapour_pressure_from_extremes(tmin, tmax, has["rh_min_pct"], has["rh_max_pct"]))
+        .fillna(fao56.mean_saturation_pressure(low, high) * has["rh_pct"] / 100)
+        .fillna(saturation_vapour_pressure(tmin) * has["rh_max_pct"] / 100)
+    )
+    found = {"vapour_pressure_kpa": vapour} if vapour.notna().any() else {}
+    if low.isna().all():
+        return found
+    if site.lat is None:
+        notes.warn("Reference ET needs the station's latitude. Give it, with the longitude and elevation.")
+        return found
+    elevation, day = _elevation(site, has["pressure_kpa"], notes), days.index.dayofyear.to_numpy()
+    sunshine = fao56.radiation_from_sunshine(has["sunshine_h"], site.lat, day)
+    et0 = fao56.daily_et0(
+        tmin_c=low,
+        tmax_c=high,
+        vapour_pressure_kpa=vapour.fillna(saturation_vapour_pressure(tmin)),
+        wind_2m_ms=has["wind_2m_ms"].fillna(fao56.DEFAULT_WIND),
+        sw_in_wm2=has["sw_in_wm2"]
+        .fillna(sunshine)
+        .fillna(fao56.radiation_from_temperature(tmin, tmax, site.lat, day, elevation)),
+        lat=site.lat,
+        elevation_m=elevation,
+        day_of_year=day,
+        surface=surface,
+    )
+    no_radiation = has["sw_in_wm2"].isna()
+    for substitute, used in {
+        "the mean temperature for the day's extremes, which makes it somewhat low": only_mean,
+        "radiation estimated from sunshine hours": no_radiation & sunshine.notna(),
+        "radiation estimated from the temperature range": no_radiation & sunshine.isna(),
+        "the minimum temperature as the dew point, for want of humidity": vapour.isna(),
+        f"a wind of {fao56.DEFAULT_WIND:g} m/s, for want of a measured one": has["wind_2m_ms"].isna(),
+    }.items():
+        if count := (used & et0.notna()).sum():
+            notes.assume(f"On {count:,} of {et0.count():,} day(s), reference ET uses {substitute}.")
+    if et0.isna().all():
+        notes.warn("Reference ET needs the day's temperature extremes, or else both radiation and humidity.")
+        return found
+    return {**found, "et0_mm": et0.clip(lower=0)}
+
+
+def interval_table(station: Station, surface: fao56.Surface = fao56.GRASS) -> pd.DataFrame:
+    """Sub-daily readings with humidity in both forms, and `et0_mm` over each interval where it can be computed."""
+    readings, site, notes = with_humidity(station.readings), station.site, station.notes
+    if station.step > timedelta(hours=1) or not {"air_temp_c", "vapour_pressure_kpa", "sw_in_wm2"} <= {*readings}:
+        notes.assume("Reference ET by the hour needs hourly or finer temperature, humidity and radiation.")
+        return readings
+    if site.lat is None or site.lon is None or site.timezone is None:
+        notes.warn("Reference ET needs the station's latitude and longitude. Give them, with the elevation.")
+        return readings
+    has, hours = _columns(readings), station.step / timedelta(hours=1)
+    elevation = _elevation(site, has["pressure_kpa"], notes)
+    utc = (readings.index - station.step / 2).tz_convert("UTC")
+    day = utc.dayofyear.to_numpy()
+    solar_hour = sun.solar_time((utc.hour + utc.minute / 60 + utc.second / 3600).to_numpy(), site.lon, day)
+    height = sun.sun_direction(site.lat, day, solar_hour)[2]
+    light = has["sw_in_wm2"].mask((height <= 0) & has["sw_in_wm2"].isna(), 0)
+    clear_sky = sun.clear_sky_transmissivity(elevation) * fao56.extraterrestrial_mean(site.lat, day, solar_hour, hours)
+    if calm := has["wind_2m_ms"].isna().sum():
+        notes.assume(f"In {calm:,} row(s) with no measured wind, reference ET uses {fao56.DEFAULT_WIND:g} m/s.")
+    rate = fao56.hourly_et0(
+        air_temp_c=has["air_temp_c"],
+        vapour_pressure_kpa=has["vapour_pressure_kpa"],
+        wind_2m_ms=has["wind_2m_ms"].fillna(fao56.DEFAULT_WIND),
+        sw_in_wm2=light,
+        clearness=fao56.clearness(light, clear_sky).where(height > _LOWEST_SUN).ffill().fillna(fao56.NIGHT_CLEARNESS),
+        elevation_m=elevation,
+        surface=surface,
+    )
+    return readings.assign(et0_mm=rate * hours)
+
+
+def _columns(table: pd.DataFrame) -> pd.DataFrame:
+    """All that reference ET can use, NaN where the station lacks it."""
+    humidity = ["rh_pct", "rh_min_pct", "rh_max_pct", "dew_point_c", "vapour_pressure_kpa"]
+    return table.reindex(
+        columns=["air_temp_c", "tmin_c", "tmax_c", *humidity, "wind_2m_ms", "sw_in_wm2", "sunshine_h", "pressure_kpa"]
+    )
+
+
+def _elevation(site: Site, pressure_kpa: pd.Series, notes: Notes) -> float:
+    if site.elevation is not None:
+        return site.elevation
+    if pressure_kpa.isna().all():
+        notes.warn("The station's elevation is not given, so reference ET is computed for sea level.")
+        return 0.0
+    elevation = float(293 / LAPSE_RATE * (1 - (pressure_kpa.median() / 101.3) ** (1 / 5.26)))
+    notes.assume(f"The station's elevation is not given; its air pressure puts it at about {elevation:.0f} m.")
+    return elevation

@@ -1,0 +1,84 @@
+"""Stations as one table in standard columns, as `etcore weather` prints it, and the template for a table of one's own."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from etcore.errors import EtError
+from etcore.io.archives import list_files
+from etcore.io.stations import Station, looks_like_table
+from etcore.io.stations.clock import offset_name
+from etcore.notes import Notes
+from etcore.reference.fao56 import GRASS, TALL
+from etcore.runs.station_days import daily_table
+from etcore.runs.station_et0 import interval_table
+
+COLUMNS = (
+    *("station", "time", "air_temp_c", "tmin_c", "tmax_c", "rh_pct", "vapour_pressure_kpa", "wind_2m_ms", "sw_in_wm2"),
+    *("pressure_kpa", "rain_mm", "pan_mm", "et0_mm", "etr_mm"),
+)
+
+TEMPLATE = """\
+Station: Name of your station
+Latitude: 36.18
+Longitude: 117.59
+Elevation: 172 m
+Time zone: +08:00
+Wind height: 2 m
+Replace the values above and the synthetic rows below; then delete this line. Each time ends its interval.
+Date and time,Air temperature (°C),Relative humidity (%),Wind speed (m/s),Solar radiation (W/m²),Rain (mm)
+2024-07-15 10:00,27.1,58,1.8,690,0
+2024-07-15 11:00,28.4,53,2.1,810,0
+2024-07-15 12:00,29.3,49,2.3,875,0
+"""
+
+
+def station_files(paths: Sequence[Path], scratch: Path) -> list[Path]:
+    """The files that were named, and the tables in the folders and archives that were."""
+    files = [file for file in list_files(paths, scratch) if file in paths or looks_like_table(file)]
+    if not files:
+        raise EtError(f"{', '.join(map(str, paths))} holds no station table. Give a CSV, text or Excel file.")
+    return files
+
+
+def notes_of(stations: Sequence[Station]) -> Notes:
+    """Each note once, led by the stations that it concerns unless it concerns them all."""
+    notes = Notes()
+    for kind, add in (("warnings", notes.warn), ("assumptions", notes.assume)):
+        concerned = defaultdict(list)
+        for station in stations:
+            for text in getattr(station.notes, kind):
+                concerned[text].append(station.name)
+        for text, names in concerned.items():
+            more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+            add(text if len(names) == len(stations) else f"{', '.join(names[:3])}{more}: {text}")
+    return notes
+
+
+def weather_table(
+    stations: Sequence[Station], daily: bool = False, tall: bool = False, every_column: bool = False
+) -> pd.DataFrame:
+    """`time` is text: the end of an interval with its offset, or a local day. `tall` adds `etr_mm`."""
+    parts = []
+    for station in stations:
+        table_of = daily_table if daily or station.is_daily else interval_table
+        table = table_of(station, GRASS)
+        if tall and "et0_mm" in table:
+            table["etr_mm"] = table_of(station, TALL)["et0_mm"]
+        times = _iso(table.index, as_days=table_of is daily_table)
+        parts.append(table.round(4).add(0.0).reset_index(drop=True).assign(station=station.name, time=times))
+    whole = pd.concat(parts, ignore_index=True)
+    others = [name for name in whole if name not in COLUMNS and every_column]
+    return whole[[name for name in COLUMNS if name in whole] + others]
+
+
+def _iso(index: pd.DatetimeIndex, as_days: bool) -> pd.Index:
+    wall_clock = index.tz_localize(None)
+    text = pd.Index(np.datetime_as_string(wall_clock.to_numpy(), unit="D" if as_days else "s"))
+    if index.tz is None:
+        return text
+    hours = (wall_clock - index.tz_convert(None)) / pd.Timedelta(hours=1)
+    return text + hours.map({offset: offset_name(offset) for offset in hours.unique()})
