@@ -50,6 +50,7 @@ class Band:
     nodata: float | None = None
     scale: float = 1.0
     unit: str = ""
+    synthetic: bool = False
 
 
 def is_modis(path: Path) -> bool:
@@ -115,6 +116,7 @@ def _hdf_bands(path: Path) -> list[Band]:
             first_day = first_day or date_in(_inventory_value(inventory, "RANGEBEGINNINGDATE"))
         if product is None:
             raise _unknown_product(path)
+        synthetic = hasattr(file, "SYNTHETIC")
         grid = _hdf_grid(path, _structure_text(path) or file.attributes().get("StructMetadata.0", ""))
     if first_day is None:
         raise _undated(path)
@@ -124,7 +126,9 @@ def _hdf_bands(path: Path) -> list[Band]:
         if role != "other" and shape != grid.shape:
             raise EtError(f"{path.name} was cut without updating its corners, so it cannot be placed. Use the tile.")
         read = partial(_read_hdf, path, name)
-        bands.append(Band(path=path, product=product, first_day=first_day, role=role, grid=grid, read=read))
+        bands.append(
+            Band(path=path, product=product, first_day=first_day, role=role, grid=grid, read=read, synthetic=synthetic)
+        )
     return bands
 
 
@@ -186,6 +190,7 @@ def _netcdf_bands(path: Path, product: Product) -> list[Band]:
                     nodata=getattr(variable, "_FillValue", None),
                     scale=float(getattr(variable, "scale_factor", 1)),
                     unit=str(getattr(variable, "units", "")),
+                    synthetic="SYNTHETIC" in dataset.ncattrs(),
                 )
                 bands.append(band)
     return bands
@@ -221,6 +226,7 @@ def _raster_bands(path: Path, product: Product) -> list[Band]:
                 nodata=dataset.nodatavals[index],
                 scale=dataset.scales[index],
                 unit=dataset.units[index] or tags.get("units", ""),
+                synthetic="SYNTHETIC" in tags,
             )
             bands.append(band)
     return bands

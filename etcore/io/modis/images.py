@@ -66,6 +66,10 @@ class ModisImage:
     def has_quality(self) -> bool:
         return all("quality" in tile or "reliability" in tile for tile in self.tiles)
 
+    @property
+    def synthetic(self) -> bool:
+        return any(tile["values"].synthetic for tile in self.tiles)
+
     def contains(self, day: date) -> bool:
         return self.first_day <= day <= self.last_day
 

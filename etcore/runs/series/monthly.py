@@ -24,6 +24,11 @@ FILLED = Layer(
 )
 ET_MONTH = Layer("et_month", "Monthly ET", "mm", "The total of each month's days.", "water", period="month")
 ET_TOTAL = Layer("et_total", "Total ET", "mm", "The total from the first day to the last.", "water", period="total")
+# A series may also say what drove its ET, and what covers its ground.
+AIR_TEMP_MONTH = Layer("air_temp_month", "Air temperature", "°C", "The mean of each month.", "heat", period="month")
+RAIN_MONTH = Layer("rain_month", "Rain", "mm", "The total of each month.", "water", period="month")
+NDVI_MONTH = Layer("ndvi_month", "Monthly NDVI", "", "The mean of each month.", "green", period="month")
+LAND_COVER = Layer("land_cover", "Land cover", kind="classes")
 
 
 class MonthlyTotals:

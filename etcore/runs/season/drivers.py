@@ -1,0 +1,44 @@
+"""Monthly maps of what drives ET: air temperature, rain and greenness."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from etcore.analysis.series import Month, MonthTotal
+from etcore.arrays import Array
+from etcore.physics.atmosphere import LAPSE_RATE
+from etcore.runs.season.basin import Basin
+from etcore.runs.season.daily import Day
+from etcore.runs.series.monthly import AIR_TEMP_MONTH, NDVI_MONTH, RAIN_MONTH
+from etcore.runs.writer import ResultWriter
+
+
+class MonthlyDrivers:
+    """Give it every day, in order."""
+
+    def __init__(self, writer: ResultWriter, basin: Basin, months: Sequence[Month]) -> None:
+        self._writer, self._basin, self._months = writer, basin, months
+        self._number = 0
+        self._totals: dict[str, MonthTotal] = {}
+        for layer in (AIR_TEMP_MONTH, RAIN_MONTH, NDVI_MONTH):
+            writer.add(replace(layer, dates=tuple(month.first_day for month in months)))
+
+    def add(self, index: int, day: Day) -> None:
+        month, basin = self._months[self._number], self._basin
+        weather: Array = np.full((basin.size, 2), np.nan, np.float32)
+        if day.weather:
+            weather = day.weather.source.spread(np.stack([day.weather.nodes.mean_temp, day.weather.nodes.rain_mm], 1))
+        fields = {
+            AIR_TEMP_MONTH.name: weather[:, 0] - np.float32(LAPSE_RATE) * basin.elevation,
+            RAIN_MONTH.name: weather[:, 1],
+            NDVI_MONTH.name: day.ndvi,
+        }
+        self._totals = self._totals or {name: MonthTotal(month, (basin.size,)) for name in fields}
+        for name, total in self._totals.items():
+            total.add(index, fields[name])
+            if total.is_complete:
+                values = total.total() / (1 if name == RAIN_MONTH.name else month.days)
+                self._writer.write(name, basin.grid.whole, basin.spread(values), self._number)
+        if self._totals[RAIN_MONTH.name].is_complete:
+            self._number, self._totals = self._number + 1, {}
