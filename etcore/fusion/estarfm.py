@@ -112,7 +112,7 @@ def _survey(
     pairs = np.array(
         [np.where(usable, first.fine, np.nan), second.fine, first.coarse, second.coarse, mismatch], np.float32
     )
-    images = np.array([usable, *(np.where(usable, change, 0) for change in changes)], np.float32)
+    images = np.array([np.where(usable, change, 0) for change in changes], np.float32)
     # A flat image has no spread, and its pixels must still be similar to themselves.
     tolerances = (np.float32(max(2 * pair.spread / settings.classes, 1e-30)) for pair in (first, second))
     found = np.empty((kernel.FINDINGS, *wanted.shape), np.float32)
@@ -121,7 +121,13 @@ def _survey(
     kernel.survey(
         pairs, images, np.ascontiguousarray(wanted), *tolerances, distances, settings.window, found, weighted, summed
     )
-    return found[:, wanted], weighted[1:, wanted], summed[1:, wanted] / summed[0, wanted]
+    return found[:, wanted], weighted[:, wanted], summed[:, wanted] / _window_counts(usable, settings.window)[wanted]
+
+
+def _window_counts(usable: Array, window: int) -> Array:
+    corner = np.pad(usable, (1, 0)).cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)
+    strip = corner[window:] - corner[:-window]
+    return np.asarray(strip[:, window:] - strip[:, :-window], np.float32)
 
 
 def _conversion(found: Array, valid_range: tuple[float, float], window: int) -> Array:

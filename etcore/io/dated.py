@@ -28,7 +28,7 @@ class Undated(EtError):
     """A raster says nothing of its date."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class DatedImage:
     """`quantity` is 'et', 'ndvi', 'lst', 'reflectance' or None. `standard` says that its unit is etcore's own."""
 

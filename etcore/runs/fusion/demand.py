@@ -1,13 +1,19 @@
 """Reference ET, by which fusion takes the day's weather out of ET and puts it back afterwards."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 
+from etcore.arrays import Array
 from etcore.errors import EtError
+from etcore.grid import WGS84, Grid
+from etcore.io.stations import Station
 from etcore.notes import Notes
+from etcore.runs.station_days import daily_table
+from etcore.site import Site
 
 # ET/ET0 is fused as the ET of a day with this ET0, so that the valid range and its thresholds stay in mm/day.
 _STANDARD_ET0 = 5.0
@@ -41,9 +47,41 @@ class Demand:
             notes.warn(f"Station {self.station} has no reference ET {when}. It was interpolated from the days around.")
         return max(float(np.interp(wanted, have, known.to_numpy(float)).mean()), _LEAST_ET0) / _STANDARD_ET0
 
-    def _uncovered(self, day: date, have: np.ndarray) -> EtError:
+    def _uncovered(self, day: date, have: Array) -> EtError:
         span = f"runs from {date.fromordinal(have[0])} to {date.fromordinal(have[-1])}" if len(have) else "is empty"
         return EtError(
             f"Station {self.station} has no reference ET for {day}. Its record {span}, and only gaps of up to "
             f"{_LONGEST_GAP_DAYS} days are bridged. Give a record that covers the images, or fuse without a station."
         )
+
+
+def near(grid: Grid) -> tuple[float, float] | None:
+    """The (latitude, longitude) that stands in for a station's unknown place."""
+    return (grid.centre[1], grid.centre[0]) if grid.crs else None
+
+
+def choose_demand(stations: Sequence[Station], grid: Grid, name: str | None = None) -> Demand:
+    """From the station of that name, or else from the nearest one that gives reference ET."""
+    named = [station for station in stations if name is None or station.name.casefold() == name.casefold()]
+    if not named:
+        raise EtError(f"There is no station '{name}'. The files hold: {', '.join(s.name for s in stations)}.")
+    for station in sorted(named, key=lambda station: _distance(station, grid)):
+        site, place = station.site, None
+        if site.lat is not None and site.lon is not None:
+            place = site.lon, site.lat
+        elif centre := near(grid):
+            site = site.filled_from(Site(lat=centre[0], lon=centre[1]))
+            station.notes.assume(f"Station {station.name} gives no position, and was put at the images' centre.")
+        days = daily_table(replace(station, site=site))
+        if "et0_mm" in days and days["et0_mm"].notna().any():
+            return Demand(station.name, days["et0_mm"], place, station.synthetic, station.notes)
+    raise EtError(
+        f"Reference ET cannot be worked out for {', '.join(station.name for station in named)}. It needs whole days "
+        "of air temperature at least, and the station's latitude."
+    )
+
+
+def _distance(station: Station, grid: Grid) -> float:
+    if grid.crs is None or station.site.lat is None or station.site.lon is None:
+        return np.inf
+    return float(WGS84.inv(*grid.centre, station.site.lon, station.site.lat)[2])

@@ -1,6 +1,7 @@
 """A fused map for one date, checked against a fine image of that date if there is one."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -23,7 +24,8 @@ from etcore.runs.fusion.coverage import Coverage
 from etcore.runs.fusion.demand import Demand
 from etcore.runs.fusion.holdout import DENSITY_FILE, SAMPLE_FILE, Holdout
 from etcore.runs.fusion.inputs import DatePair
-from etcore.runs.fusion.stack import FUSION_BLOCK, Stack, Wanted, open_stack, position
+from etcore.runs.fusion.opening import open_stack
+from etcore.runs.fusion.stack import FUSION_BLOCK, Stack, Wanted, position
 from etcore.runs.results import Result
 from etcore.runs.writer import CLASS_NODATA, ResultWriter, check_replaceable
 
@@ -131,12 +133,14 @@ def _write(
         share = float(usable.mean()) * (stack.area.shape.area / footprint(stack.grid).area if stack.area else 1)
         holdout = Holdout(stack.grid, seen, share, stack.quantity.valid_range)
     compute = partial(_maps, stack, pairs, wanted, stack.weather(wanted.day), truth)
-    for window, maps in map_blocks(compute, list(stack.grid.windows(block)), progress.part(0.1, 0.9), "Fusing"):
-        for layer in layers:
-            writer.write(layer.name, window, maps[layer.name])
-        coverage.add(maps["fused"], maps["pairs_used"], maps["coarse_filled"] == 1)
-        if holdout:
-            holdout.add(window, maps)
+    windows = list(stack.grid.windows(block))
+    with closing(map_blocks(compute, windows, progress.part(0.1, 0.9), "Fusing")) as blocks:
+        for window, maps in blocks:
+            for layer in layers:
+                writer.write(layer.name, window, maps[layer.name])
+            coverage.add(maps["fused"], maps["pairs_used"], maps["coarse_filled"] == 1)
+            if holdout:
+                holdout.add(window, maps)
     summary = {"date": wanted.day, "unit": stack.quantity.unit, **coverage.summary(stack.notes)}
     record = stack.record(pairs, [wanted])
     if holdout and truth:

@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import pairwise
@@ -22,7 +23,8 @@ from etcore.runs.fusion import inputs
 from etcore.runs.fusion.coverage import Coverage
 from etcore.runs.fusion.demand import Demand
 from etcore.runs.fusion.inputs import DatePair
-from etcore.runs.fusion.stack import FUSION_BLOCK, FusedBlock, Stack, Wanted, open_stack
+from etcore.runs.fusion.opening import open_stack
+from etcore.runs.fusion.stack import FUSION_BLOCK, FusedBlock, Stack, Wanted
 from etcore.runs.results import Result
 from etcore.runs.series import FILLED, MonthlyTotals
 from etcore.runs.writer import CLASS_NODATA, ResultWriter, check_replaceable
@@ -140,18 +142,22 @@ def _write(
         window, stretch = item
         return stack.fuse(stretch.first, stretch.second, stretch.wanted, window)
 
+    def store(window: Window, day: date, standard: Array, origin: Array) -> None:
+        image = standard * np.float32(stack.weather(day))
+        writer.write(main.name, window, image, index_of[day])
+        writer.write(FILLED.name, window, np.where(np.isnan(image), np.uint8(CLASS_NODATA), origin), index_of[day])
+        if totals:
+            totals.add(window, image, index_of[day])
+
     items = [(window, stretch) for window in stack.grid.windows(block) for stretch in stretches]
     coverage, carried = Coverage(), None
-    for (window, stretch), fused in map_blocks(compute, items, progress.part(0.1, 0.95), "Fusing the series"):
-        coverage.add(fused.values, fused.pairs_used, fused.coarse_filled)
-        values, origins = _with_observed(fused, None if stretch is stretches[0] else carried)
-        carried = values[-1], origins[-1]
-        for day, image, origin in _each_day(stretch, values, origins, bool(stack.demand), stretch is stretches[-1]):
-            image = image * np.float32(stack.weather(day))
-            writer.write(main.name, window, image, index_of[day])
-            writer.write(FILLED.name, window, np.where(np.isnan(image), np.uint8(CLASS_NODATA), origin), index_of[day])
-            if totals:
-                totals.add(window, image, index_of[day])
+    with closing(map_blocks(compute, items, progress.part(0.1, 0.95), "Fusing the series")) as blocks:
+        for (window, stretch), fused in blocks:
+            coverage.add(fused.values, fused.pairs_used, fused.coarse_filled)
+            values, origins = _with_observed(fused, None if stretch is stretches[0] else carried)
+            carried = values[-1], origins[-1]
+            for each_day in _each_day(stretch, values, origins, bool(stack.demand), stretch is stretches[-1]):
+                store(window, *each_day)
 
     pairs = [stretches[0].first, *(stretch.second for stretch in stretches)]
     targets = [each for stretch in stretches for each in stretch.wanted[1:-1]]

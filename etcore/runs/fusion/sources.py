@@ -10,7 +10,7 @@ from etcore.arrays import Array
 from etcore.errors import EtError
 from etcore.fusion.gaps import fill_gaps
 from etcore.fusion.quantities import Quantity
-from etcore.fusion.resample import locate
+from etcore.fusion.resample import Positions, locate
 from etcore.grid import Grid, overlap, slices_within, with_halo
 from etcore.io.dated import DatedImage
 from etcore.notes import Notes
@@ -70,23 +70,30 @@ class FineSource:
 
 
 @dataclass(frozen=True, eq=False)
+class CoarsePlace:
+    """The pixels that coarse images have over the fine grid. Images of one product share one, and its projection."""
+
+    grid: Grid
+    sampled: Positions  # of the fine sample's pixels
+
+
+@dataclass(frozen=True, eq=False)
 class CoarseSource:
     """The part of a coarse image that lies over the fine grid, in memory and on its own pixels."""
 
     image: DatedImage
-    grid: Grid
+    place: CoarsePlace
     values: Array
     filled: Array  # True where the image had no value
     sample: Array  # at the fine sample's pixels; NaN where filled
 
     @classmethod
-    def of(cls, image: DatedImage, grid: Grid, values: Array, sample: Array) -> "CoarseSource":
-        return cls(image, grid, fill_gaps(values), np.isnan(values), sample)
+    def of(cls, image: DatedImage, place: CoarsePlace, values: Array) -> "CoarseSource":
+        return cls(image, place, fill_gaps(values), np.isnan(values), place.sampled.take(values, bilinear=False))
 
 
 def coarse_grid(image: DatedImage, fine: Grid, fine_name: str, notes: Notes) -> Grid:
     """The part of a coarse image's own grid that a fusion needs."""
-    require_same_ground(image, fine, fine_name)
     edge = np.linspace(0, 1, 33)
     rows, cols = locate(image.grid, fine, *np.meshgrid(edge * fine.height - 0.5, edge * fine.width - 0.5))
     known = np.isfinite(rows) & np.isfinite(cols)

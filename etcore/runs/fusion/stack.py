@@ -1,35 +1,27 @@
-"""Opens and checks the images of a fusion, and fuses them a block at a time."""
+"""The open images of a fusion, fused a block at a time."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 import numpy as np
-from rasterio.enums import Resampling
 from rasterio.windows import Window
 
 from etcore.arrays import Array
-from etcore.errors import EtError
-from etcore.fusion import estarfm, kernel
+from etcore.fusion import estarfm
 from etcore.fusion.quantities import Quantity
 from etcore.fusion.resample import Positions, positions
 from etcore.fusion.settings import FusionSettings
 from etcore.grid import Grid, with_halo
-from etcore.io.area import Area, AreaSource, lay_area, read_area
+from etcore.io.area import Area
 from etcore.io.dated import DatedImage
 from etcore.notes import Notes
-from etcore.runs.engine import Progress
-from etcore.runs.fusion import checks
 from etcore.runs.fusion.demand import Demand
 from etcore.runs.fusion.inputs import DatePair
-from etcore.runs.fusion.sources import Cleaning, CoarseSource, FineSource, coarse_grid, require_same_ground
+from etcore.runs.fusion.sources import CoarsePlace, CoarseSource, FineSource
 
 FUSION_BLOCK = 256
-COMPILING = "Compiling the fusion code (first use only, a few seconds)"
-_SAMPLE_SIDE = 300
-_FURTHEST_STATION_KM = 50
 
 
 @dataclass(frozen=True)
@@ -84,17 +76,17 @@ class Stack:
     def fuse(self, first: DatePair, second: DatePair, wanted: Sequence[Wanted], window: Window) -> FusedBlock:
         halo = self.settings.window // 2
         wide, inner = with_halo(window, halo), (slice(halo, -halo), slice(halo, -halo))
-        places: dict[Grid, Positions] = {}
+        places: dict[CoarsePlace, Positions] = {}
 
         def coarse(image: DatedImage) -> Array:
             source = self.coarse[image]
-            if source.grid not in places:
-                places[source.grid] = positions(source.grid, self.grid, wide)
-            values = places[source.grid].take(source.values, self.settings.resampling == "bilinear")
+            if source.place not in places:
+                places[source.place] = positions(source.place.grid, self.grid, wide)
+            values = places[source.place].take(source.values, self.settings.resampling == "bilinear")
             return values / np.float32(self.weather(image.first_day, image.days))
 
         def filled(image: DatedImage) -> Array:
-            return np.asarray(self.coarse[image].filled.ravel()[places[self.coarse[image].grid].nearest[inner]])
+            return np.asarray(self.coarse[image].filled.ravel()[places[self.coarse[image].place].nearest[inner]])
 
         def read(pair: DatePair) -> estarfm.Pair:
             level = self.weather(pair.fine.day)
@@ -136,117 +128,3 @@ class Stack:
 
 def position(day: date, first: DatePair, second: DatePair) -> float:
     return (day - first.fine.day) / (second.fine.day - first.fine.day)
-
-
-@contextmanager
-def open_stack(
-    pairs: Sequence[DatePair],
-    other_coarse: Sequence[DatedImage],
-    *,
-    truth: DatedImage | None = None,
-    area: AreaSource | None,
-    settings: FusionSettings,
-    demand: Demand | None,
-    notes: Notes,
-    progress: Progress,
-) -> Iterator[Stack]:
-    """Everything that can be wrong with the inputs is found here, before anything is written."""
-    fine = sorted({pair.fine for pair in pairs} | ({truth} if truth else set()), key=lambda image: image.day)
-    coarse = sorted({*(pair.coarse for pair in pairs), *other_coarse}, key=lambda image: image.first_day)
-    name, leader = checks.named_quantity([*fine, *coarse], settings), pairs[0].fine
-    laid = None if area is None else _lay(area, leader)
-    grid = laid.grid if laid else leader.grid
-    progress.report("Reading the fine images")
-    samples = {image: _fine_sample(image, grid, leader) for image in fine}
-    cleanings = {image: _fine_cleaning(image, sample, name, settings, notes) for image, sample in samples.items()}
-    quantity = checks.decide_quantity(name, leader, cleanings[leader](samples[leader]), settings, notes)
-    stack = Stack(grid, laid, quantity, settings, _usable_demand(demand, quantity, grid, notes), notes)
-    with ExitStack() as files:
-        for image, sample in samples.items():
-            checks.check_range(image, cleanings[image](sample), quantity, "fine", notes)
-            cleaning = replace(cleanings[image], quantity=quantity)
-            read = files.enter_context(image.reading(grid, Resampling.bilinear))
-            stack.fine[image] = FineSource(image, grid, read, cleaning, cleaning(sample))
-        for index, image in enumerate(coarse):
-            progress.report("Reading the coarse images", 0.1 + 0.4 * index / len(coarse))
-            stack.coarse[image] = _read_coarse(image, stack, leader)
-        _check_together(stack, pairs)
-        for index, pair in enumerate(pairs):
-            stack.weather(pair.fine.day)
-            stack.weather(pair.coarse.first_day, pair.coarse.days)
-            part = progress.part(0.5 + 0.5 * index / len(pairs), 0.5 + 0.5 * (index + 1) / len(pairs))
-            stack.spreads[pair.fine] = stack.fine[pair.fine].spread(part)
-        kernel.load(on_compile=lambda: progress.report(COMPILING, 1))
-        yield stack
-
-
-def _lay(area: AreaSource, image: DatedImage) -> Area:
-    if image.grid.crs is None:
-        raise EtError(f"{image.name} has no coordinate system, so an area cannot be cut from it. Leave the area out.")
-    return lay_area(read_area(area), image.grid)
-
-
-def _fine_sample(image: DatedImage, grid: Grid, leader: DatedImage) -> Array:
-    require_same_ground(image, leader.grid, leader.name)
-    sample = image.read(grid.coarsened(_SAMPLE_SIDE))
-    if not np.isfinite(sample).any():
-        raise EtError(
-            f"{image.name} has no valid pixels in the area to be fused: it is all cloud, or lies elsewhere. "
-            "Choose fine images of one place."
-        )
-    return sample
-
-
-def _fine_cleaning(
-    image: DatedImage, sample: Array, quantity: str | None, settings: FusionSettings, notes: Notes
-) -> Cleaning:
-    zeros = 0 if image.has_nodata else float(np.mean(sample == 0))
-    could_be_et = quantity == "et" or (quantity is None and np.nanmax(sample) < 30 and np.nanmax(sample) > 1.6)
-    if zeros == 1:
-        raise EtError(f"{image.name} is 0 everywhere. Check that it is the right file and band.")
-    if zeros > 0.02 and could_be_et:
-        notes.warn(f"{zeros:.0%} of {image.name} is exactly 0 and was taken as no ET. If 0 means no data, tag it so.")
-    elif zeros > 0.02:
-        notes.assume(
-            f"{image.name} names no nodata value, and {zeros:.0%} of it is exactly 0. That was taken as missing."
-        )
-    return Cleaning(settings.fine_scale or 1, settings.fine_offset or 0, zeros > 0.02 and not could_be_et)
-
-
-def _read_coarse(image: DatedImage, stack: Stack, leader: DatedImage) -> CoarseSource:
-    require_same_ground(image, leader.grid, leader.name)
-    grid = coarse_grid(image, stack.grid, leader.name, stack.notes)
-    stored, sample_grid = image.read(grid), stack.grid.coarsened(_SAMPLE_SIDE)
-    zero_is_missing = not image.has_nodata and stack.quantity.name != "et" and np.mean(stored == 0) > 0.02
-    if zero_is_missing:
-        stack.notes.assume(
-            "Coarse images that name no nodata value have many pixels of 0, which were taken as missing."
-        )
-    cleaning = Cleaning(stack.settings.coarse_scale or 1, stack.settings.coarse_offset or 0, bool(zero_is_missing))
-    checks.check_range(image, cleaning(stored), stack.quantity, "coarse", stack.notes)
-    values = replace(cleaning, quantity=stack.quantity)(stored)
-    return CoarseSource.of(image, grid, values, positions(grid, sample_grid, sample_grid.whole).take(values, False))
-
-
-def _check_together(stack: Stack, pairs: Sequence[DatePair]) -> None:
-    settings, notes = stack.settings, stack.notes
-    confirmed = settings.coarse_scale == 1 and settings.coarse_offset is None
-    for pair in pairs:
-        checks.check_pair(stack.fine[pair.fine], stack.coarse[pair.coarse], stack.quantity, confirmed, notes)
-    checks.check_roles(stack.fine[pairs[0].fine], stack.coarse[pairs[0].coarse], notes)
-    for sources in (stack.fine, stack.coarse):
-        trusted = confirmed or all(image.standard for image in sources)
-        checks.check_levels({image.name: s.sample for image, s in sources.items()}, stack.quantity, trusted, notes)
-
-
-def _usable_demand(demand: Demand | None, quantity: Quantity, grid: Grid, notes: Notes) -> Demand | None:
-    if demand is None:
-        return None
-    if quantity.name != "et":
-        notes.warn(f"The station was not used: reference ET helps to fuse ET, not {quantity.label}.")
-        return None
-    notes.include(demand.notes)
-    notes.assume(f"ET was fused as a fraction of the reference ET at station {demand.station}, and multiplied back.")
-    if demand.place and grid.crs and (km := grid.distance_km(*demand.place)) > _FURTHEST_STATION_KM:
-        notes.warn(f"Station {demand.station} lies {km:.0f} km from the images, so its weather may not be theirs.")
-    return demand

@@ -29,6 +29,14 @@ def test_every_coarse_date_between_the_fine_ones_gets_a_map(tmp_path):
     assert any("no station" in warning for warning in result.warnings)
 
 
+def test_an_event_that_only_the_coarse_images_saw_is_in_the_series(tmp_path):
+    rain = {8: 0.5, 32: 2.0}
+    fine = [fine_file(tmp_path, day, BASE) for day in (0, 16, 48)]
+    result = run(tmp_path, fine, [coarse_file(tmp_path, day, coarsen(BASE) + rain.get(day, 0)) for day in COARSE_DAYS])
+    for day in COARSE_DAYS:
+        np.testing.assert_allclose(result.read("et", on(day)), BASE + rain.get(day, 0), atol=1e-4)
+
+
 def with_weather(folder, et0):
     fine = [fine_file(folder, day, true_et(day) * ET0[day] / 5) for day in (0, 16, 48)]
     coarse = [coarse_file(folder, day, coarsen(true_et(day)) * ET0[day] / 5) for day in COARSE_DAYS]
