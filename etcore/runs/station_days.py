@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from etcore.io.stations import Station
+from etcore.io.stations.clock import solar_clock
 from etcore.physics import sun
 from etcore.physics.atmosphere import saturation_vapour_pressure
 from etcore.reference.fao56 import GRASS, Surface
-from etcore.runs.station_et0 import daily_reference, with_humidity
+from etcore.runs.station_et0 import daily_reference, daily_vapour_pressure, with_humidity
 from etcore.site import parse_zone, zone_name_at
 
 LONGEST_BRIDGED_GAP_H = 3
@@ -22,7 +23,7 @@ _EXTREMES = {
 }
 
 
-def daily_table(station: Station, surface: Surface = GRASS) -> pd.DataFrame:
+def daily_table(station: Station, surface: Surface = GRASS, with_reference_et: bool = True) -> pd.DataFrame:
     """The station's columns by local day (a naive midnight), with `et0_mm` where it can be computed.
 
     A value is NaN on a day that its readings do not cover, and a day with no value at all has no row. What was
@@ -32,8 +33,10 @@ def daily_table(station: Station, surface: Surface = GRASS) -> pd.DataFrame:
     if {"tmin_c", "tmax_c"} <= {*days} and "air_temp_c" not in days:
         days.insert(0, "air_temp_c", (days["tmin_c"] + days["tmax_c"]) / 2)
         station.notes.assume("The mean air temperature is taken as midway between the day's extremes.")
-    for name, values in daily_reference(days, station.site, station.notes, surface).items():
-        days[name] = values
+    if (vapour := daily_vapour_pressure(days)).notna().any():
+        days["vapour_pressure_kpa"] = vapour
+    if with_reference_et and (et0 := daily_reference(days, station.site, station.notes, surface)) is not None:
+        days["et0_mm"] = et0
     if "rh_pct" not in days and {"rh_min_pct", "rh_max_pct"} <= {*days}:
         days["rh_pct"] = (days["rh_min_pct"] + days["rh_max_pct"]) / 2
     elif "rh_pct" not in days and {"vapour_pressure_kpa", "air_temp_c"} <= {*days}:
@@ -105,9 +108,5 @@ def _with_dark_nights(station: Station) -> pd.DataFrame:
     readings, site = station.readings, station.site
     if "sw_in_wm2" not in readings or site.lat is None or site.lon is None or site.timezone is None:
         return readings
-    utc = (readings.index - station.step / 2).tz_convert("UTC")
-    day = utc.dayofyear.to_numpy()
-    dark = (
-        sun.extraterrestrial(site.lat, day, sun.solar_time((utc.hour + utc.minute / 60).to_numpy(), site.lon, day)) == 0
-    )
+    dark = sun.extraterrestrial(site.lat, *solar_clock(readings.index - station.step / 2, site.lon)) == 0
     return readings.assign(sw_in_wm2=readings["sw_in_wm2"].mask(dark & readings["sw_in_wm2"].isna(), 0))

@@ -5,7 +5,9 @@ from datetime import timedelta
 import numpy as np
 import pandas as pd
 
+from etcore.arrays import Array
 from etcore.io.stations import Station
+from etcore.io.stations.clock import solar_clock
 from etcore.notes import Notes
 from etcore.physics import sun
 from etcore.physics.atmosphere import LAPSE_RATE, saturation_vapour_pressure
@@ -33,25 +35,30 @@ def with_humidity(readings: pd.DataFrame) -> pd.DataFrame:
     return readings.assign(**{name: values for name, values in derived.items() if values.notna().any()})
 
 
-def daily_reference(days: pd.DataFrame, site: Site, notes: Notes, surface: fao56.Surface) -> dict[str, pd.Series]:
-    """`et0_mm`, and `vapour_pressure_kpa` where it follows from measured humidity; each only if it can be had."""
+def daily_vapour_pressure(days: pd.DataFrame) -> pd.Series:
+    """From the best measure of humidity that each day has, in FAO-56's order (eq. 14, 17, 19 and 18)."""
     has = _columns(days)
-    tmin, tmax = has["tmin_c"], has["tmax_c"]
-    only_mean = (tmin + tmax).isna() & has["air_temp_c"].notna()
-    low, high = tmin.mask(only_mean, has["air_temp_c"]), tmax.mask(only_mean, has["air_temp_c"])
-    vapour = (
+    saturation = fao56.mean_saturation_pressure(has["tmin_c"], has["tmax_c"])
+    return (
         has["vapour_pressure_kpa"]
         .fillna(saturation_vapour_pressure(has["dew_point_c"]))
-        .fillna(fao56.vapour_pressure_from_extremes(tmin, tmax, has["rh_min_pct"], has["rh_max_pct"]))
-        .fillna(fao56.mean_saturation_pressure(low, high) * has["rh_pct"] / 100)
-        .fillna(saturation_vapour_pressure(tmin) * has["rh_max_pct"] / 100)
+        .fillna(fao56.vapour_pressure_from_extremes(has["tmin_c"], has["tmax_c"], has["rh_min_pct"], has["rh_max_pct"]))
+        .fillna(saturation.fillna(saturation_vapour_pressure(has["air_temp_c"])) * has["rh_pct"] / 100)
+        .fillna(saturation_vapour_pressure(has["tmin_c"]) * has["rh_max_pct"] / 100)
     )
-    found = {"vapour_pressure_kpa": vapour} if vapour.notna().any() else {}
+
+
+def daily_reference(days: pd.DataFrame, site: Site, notes: Notes, surface: fao56.Surface) -> pd.Series | None:
+    """In mm, from days that already have their vapour pressure. None if no day allows it."""
+    has = _columns(days)
+    tmin, tmax, vapour = has["tmin_c"], has["tmax_c"], has["vapour_pressure_kpa"]
+    only_mean = (tmin + tmax).isna() & has["air_temp_c"].notna()
+    low, high = tmin.mask(only_mean, has["air_temp_c"]), tmax.mask(only_mean, has["air_temp_c"])
     if low.isna().all():
-        return found
+        return None
     if site.lat is None:
         notes.warn("Reference ET needs the station's latitude. Give it, with the longitude and elevation.")
-        return found
+        return None
     elevation, day = _elevation(site, has["pressure_kpa"], notes), days.index.dayofyear.to_numpy()
     sunshine = fao56.radiation_from_sunshine(has["sunshine_h"], site.lat, day)
     et0 = fao56.daily_et0(
@@ -76,11 +83,12 @@ def daily_reference(days: pd.DataFrame, site: Site, notes: Notes, surface: fao56
         f"a wind of {fao56.DEFAULT_WIND:g} m/s, for want of a measured one": has["wind_2m_ms"].isna(),
     }.items():
         if count := (used & et0.notna()).sum():
-            notes.assume(f"On {count:,} of {et0.count():,} day(s), reference ET uses {substitute}.")
+            share = "every day" if count == et0.count() else f"{count:,} of {et0.count():,} days"
+            notes.assume(f"On {share}, reference ET uses {substitute}.")
     if et0.isna().all():
         notes.warn("Reference ET needs the day's temperature extremes, or else both radiation and humidity.")
-        return found
-    return {**found, "et0_mm": et0.clip(lower=0)}
+        return None
+    return et0.clip(lower=0)
 
 
 def interval_table(station: Station, surface: fao56.Surface = fao56.GRASS) -> pd.DataFrame:
@@ -94,12 +102,10 @@ def interval_table(station: Station, surface: fao56.Surface = fao56.GRASS) -> pd
         return readings
     has, hours = _columns(readings), station.step / timedelta(hours=1)
     elevation = _elevation(site, has["pressure_kpa"], notes)
-    utc = (readings.index - station.step / 2).tz_convert("UTC")
-    day = utc.dayofyear.to_numpy()
-    solar_hour = sun.solar_time((utc.hour + utc.minute / 60 + utc.second / 3600).to_numpy(), site.lon, day)
+    day, solar_hour = solar_clock(readings.index - station.step / 2, site.lon)
     height = sun.sun_direction(site.lat, day, solar_hour)[2]
     light = has["sw_in_wm2"].mask((height <= 0) & has["sw_in_wm2"].isna(), 0)
-    clear_sky = sun.clear_sky_transmissivity(elevation) * fao56.extraterrestrial_mean(site.lat, day, solar_hour, hours)
+    clear = sun.clear_sky_transmissivity(elevation) * fao56.extraterrestrial_mean(site.lat, day, solar_hour, hours)
     if calm := has["wind_2m_ms"].isna().sum():
         notes.assume(f"In {calm:,} row(s) with no measured wind, reference ET uses {fao56.DEFAULT_WIND:g} m/s.")
     rate = fao56.hourly_et0(
@@ -107,11 +113,25 @@ def interval_table(station: Station, surface: fao56.Surface = fao56.GRASS) -> pd
         vapour_pressure_kpa=has["vapour_pressure_kpa"],
         wind_2m_ms=has["wind_2m_ms"].fillna(fao56.DEFAULT_WIND),
         sw_in_wm2=light,
-        clearness=fao56.clearness(light, clear_sky).where(height > _LOWEST_SUN).ffill().fillna(fao56.NIGHT_CLEARNESS),
+        clearness=fao56.clearness(light, clear).where(height > _LOWEST_SUN).ffill().fillna(fao56.NIGHT_CLEARNESS),
         elevation_m=elevation,
         surface=surface,
     )
     return readings.assign(et0_mm=rate * hours)
+
+
+def clear_sky(station: Station, times: pd.DatetimeIndex, near: tuple[float, float] | None = None) -> Array | None:
+    """Rso in W/m² for some of a station's rows; None if its place or its zone is unknown."""
+    site = station.site
+    place = near if site.lat is None or site.lon is None else (site.lat, site.lon)
+    if place is None or (times.tz is None and not station.is_daily):
+        return None
+    if station.is_daily:
+        top = sun.extraterrestrial_daily(place[0], times.dayofyear.to_numpy())
+    else:
+        day, solar_hour = solar_clock(times - station.step / 2, place[1])
+        top = fao56.extraterrestrial_mean(place[0], day, solar_hour, station.step / timedelta(hours=1))
+    return np.asarray(sun.clear_sky_transmissivity(site.elevation or 0) * top)
 
 
 def _columns(table: pd.DataFrame) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from etcore.io.stations.dialects import SOLAR_TIME, STANDARD_TIME, Dialect
 from etcore.io.tables import Table
 from etcore.io.tables.dates import DAY, DateOrder, Stamps, full_year, midnights_of, read_stamps, read_times
 from etcore.notes import Notes
+from etcore.physics import sun
 from etcore.site import parse_zone, zone_name_at
 
 _ORDER_IN_HEADER: dict[str, DateOrder] = {"ddmm": "dmy", "mmddy": "mdy", "ymmdd": "ymd"}
@@ -103,6 +104,13 @@ def standard_offset(zone: str, year: int) -> str:
 def offset_name(hours: float) -> str:
     minutes = round(abs(hours) * 60)
     return f"{'-' if hours < 0 else '+'}{minutes // 60:02d}:{minutes % 60:02d}"
+
+
+def solar_clock(moments: pd.DatetimeIndex, lon: float) -> tuple[Array, Array]:
+    """The day of the year and the solar hour of zone-aware moments."""
+    utc = moments.tz_convert(None)
+    day = utc.dayofyear.to_numpy()
+    return day, sun.solar_time(((utc - utc.normalize()) / timedelta(hours=1)).to_numpy(), lon, day)
 
 
 def as_index(seconds: Array) -> pd.DatetimeIndex:

@@ -35,6 +35,7 @@ class Dialect:
     site_in_column: str = ""  # a column whose first cells stand in for title lines
     name_in_file_name: str = ""
     not_air: str = ""  # why its temperature is not that of the air
+    dispensable: bool = False  # it holds nothing of use, but comes with files that do
     remark: str = ""
 
 
@@ -93,6 +94,7 @@ DIALECTS = (
             codes=CMA_CODES,
             zone="+08:00",
             wind_height=10,
+            dispensable=not values,
             remark=_CMA_REMARK,
         )
         for element, values in _CMA_ELEMENTS.items()

@@ -64,7 +64,7 @@ def _coordinate(cell: str, column: Column) -> float | None:
 
 
 def _unpacked(key: str, value: float | None) -> float | None:
-    if value is None or not value % 1 == 0:
+    if value is None or value % 1 != 0:
         return None
     if key == "elevation":
         return (value - 100_000 if value > 90_000 else value) / 10  # 100000 marks an estimate

@@ -43,31 +43,35 @@ class FileReading:
     stamp: str = "end"
     stations: list[Station] = field(default_factory=list)
     problem: str | None = None
+    dispensable: bool = False  # part of a network's download that holds nothing of use here
 
 
 def read_stations(
-    paths: Sequence[Path], site: Site = _NOTHING_GIVEN, mapping: StationMapping | None = None, near: Place | None = None
+    paths: Sequence[Path],
+    site: Site = _NOTHING_GIVEN,
+    mapping: StationMapping | None = None,
+    near: Place | None = None,
+    problems: list[str] | None = None,
 ) -> list[Station]:
     """The stations in some files, merged where several files describe one, and checked.
 
     `site` holds what the user gave. `near`, a (lat, lon), serves for the time zone and the sun check of a station
-    whose own place is unknown.
+    whose own place is unknown. A file that cannot be read is an error, unless `problems` is given to collect why.
     """
-    parts, empty = [], []
+    parts: list[Station] = []
     for path in paths:
         readings = _read_file(Path(path), site, mapping, near)
-        if not any(reading.stations for reading in readings):
-            if readings[0].dialect.startswith("CMA") and not any(c.meaning in QUANTITIES for c in readings[0].columns):
-                empty.append(readings[0])  # an element of no use here, among those of a whole download
-                continue
-            raise EtError(readings[0].problem)
         found = [station for reading in readings for station in reading.stations]
-        for reading in readings:
-            if reading.problem:
+        for reading in (reading for reading in readings if reading.problem):
+            if found:
                 found[0].notes.warn(f"A sheet was left out. {reading.problem}")
+            elif problems is not None:
+                problems.append(str(reading.problem))
+            elif len(paths) == 1 or not reading.dispensable:
+                raise EtError(reading.problem)
         parts += found
-    if empty and not parts:
-        raise EtError(empty[0].problem)
+    if paths and not parts and problems is None:
+        raise EtError(readings[0].problem)
     return [_finished(station, near) for station in merge_stations(parts)]
 
 
@@ -112,6 +116,7 @@ class _TableReader:
             r"start|begin|inicio|开始", words_of(self.headers.get("date", "") + " " + self.headers.get("time", ""))
         )
         reading.dialect, reading.columns = self.dialect.name, self.columns
+        reading.dispensable = self.dialect.dispensable
         reading.stamp = mapping.stamp or ("start" if starts else self.dialect.stamp)
         for position, header in enumerate(table.headers):
             if header.lower() == self.dialect.site_in_column:

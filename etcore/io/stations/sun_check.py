@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from etcore.arrays import Array
-from etcore.io.stations.clock import offset_name
+from etcore.io.stations.clock import offset_name, solar_clock
 from etcore.io.stations.record import Station
 from etcore.physics import sun
 
@@ -83,10 +83,9 @@ def _shift(light: pd.Series, step: timedelta, lat: float, lon: float) -> float |
         return None
     every = max(1, int(0.1 / hours))  # ten readings an hour are plenty
     light = light.iloc[::every]
-    utc = light.index.tz_convert("UTC")
-    day, hour = utc.dayofyear.to_numpy(), (utc.hour + utc.minute / 60).to_numpy()
+    day, solar_hour = solar_clock(light.index, lon)
     values = light.to_numpy() - np.clip(light.quantile(0.1), 0, 20)  # less the sensor's reading in the dark
-    ends = sun.solar_time(hour, lon, day) - _SHIFTS[:, None]
+    ends = solar_hour - _SHIFTS[:, None]
     # The brighter end of each interval is its limit, which holds for means and for spot readings alike.
     limit = np.maximum(*(sun.extraterrestrial(lat, day, ends - back) for back in (0, hours))) + _TWILIGHT
     days = max(1, len(light) * every * hours / 24)

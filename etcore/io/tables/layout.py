@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 from etcore.io.tables.cells import folded, is_blank, is_value
 
@@ -81,7 +82,7 @@ def _joined(rows: list[list[str]]) -> list[str]:
 def _titles(rows: list[list[str]]) -> list[str]:
     """One line a row. A row of names over a row of values becomes 'name: value' lines as well."""
     lines = [", ".join(cell for cell in row if cell) for row in rows]
-    for names, values in zip(rows, rows[1:], strict=False):
+    for names, values in pairwise(rows):
         if sum(map(bool, names)) > 1 and not any(map(is_value, names)) and sum(map(is_value, values)) > 1:
             lines[:0] = [f"{name}: {value}" for name, value in zip(names, values, strict=False) if name and value]
     return lines

@@ -1,0 +1,201 @@
+"""The Validate page's choices: what is compared, with what, and how."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, get_args
+
+import pandas as pd
+import streamlit as st
+
+from etcore.io.dated import Undated
+from etcore.io.dated_names import quantity_in_name
+from etcore.io.modis import read_modis_points
+from etcore.io.stations import Station
+from etcore.reference.crops import CROPS, Stage, crop_coefficient
+from etcore.runs.results import Result
+from etcore.runs.station_store import usable_stations
+from etcore.runs.validation import REFERENCES, EtMap, ValidationSettings, available_references, open_maps
+from etcore.runs.validation.maps import NotMillimetres
+from etcore.runs.validation.settings import PAN_METHODS, Reference
+from etcore.web import session
+from etcore.web.text import show_warnings
+
+_KEPT: dict[str, Any] = {"persist_state": "session"}
+_OWN_KC = "My own coefficient"
+
+
+@dataclass
+class Choices:
+    maps: list[EtMap] = field(default_factory=list)
+    stations: list[Station] = field(default_factory=list)
+    against: Reference | None = None
+    settings: ValidationSettings = field(default_factory=ValidationSettings)
+    reference_maps: list[EtMap] = field(default_factory=list)
+    reference_points: pd.DataFrame | None = None
+
+
+def et_results() -> list[Result]:
+    return [result for result in session.workspace().results() if "et" in result.layers and result.grid.crs]
+
+
+def map_sources() -> dict[str, list[Path]]:
+    """Every ET map in the workspace, by its label: results, then other rasters, then MOD16A2 as one."""
+    results, catalogue = et_results(), session.catalogue()
+    labels = session.result_labels(results)
+    rasters = [path for path in catalogue.other_rasters if quantity_in_name(path.stem) in ("et", None)]
+    sources = {labels[result.folder.name]: [result.folder] for result in results}
+    sources |= {
+        label: [path]
+        for label, path in zip(session.distinct([*map(session.file_label, rasters)]), rasters, strict=True)
+    }
+    if mod16 := [path for path in catalogue.modis if "16a2" in path.name.lower()]:
+        sources[f"MOD16A2 ({len(mod16)} file{'s' * (len(mod16) > 1)})"] = mod16
+    return sources
+
+
+def choose(sources: dict[str, list[Path]]) -> Choices:
+    first, second, third = st.columns([5, 4, 3])
+    catalogue, choices = session.catalogue(), Choices()
+    help = "Results, or ET rasters from elsewhere. With none, a station's pan is checked against its own weather."
+    chosen = first.multiselect(
+        "ET maps",
+        list(sources),
+        _first_maps(sources),
+        key="validate-maps",
+        help=help,
+        placeholder="None: check a station alone",
+        **_KEPT,
+    )
+    choices.maps = _opened([path for label in chosen for path in sources[label]], "maps")
+
+    stations = _readable_stations(catalogue.tables)
+    names = second.multiselect(
+        "Stations",
+        [s.name for s in stations],
+        key="validate-stations",
+        placeholder=f"All {len(stations)}" if stations else "No station file",
+        **_KEPT,
+    )
+    choices.stations = [station for station in stations if not names or station.name in names]
+
+    others = {label: paths for label, paths in sources.items() if label not in chosen}
+    others |= {session.file_label(path): [path] for path in catalogue.modis_points}
+    possible = sorted(
+        available_references(bool(chosen), choices.stations, bool(others)), key=lambda name: name == "raster"
+    )
+    choices.against = third.selectbox(
+        "Against", possible, format_func=REFERENCES.__getitem__, key=f"validate-against-{bool(chosen)}", **_KEPT
+    )
+    if choices.against:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            if choices.against == "raster":
+                _choose_other_map(choices, others)
+            choices.settings = _settings(choices)
+    return choices
+
+
+def _first_maps(sources: dict[str, list[Path]]) -> list[str]:
+    """The scenes of the model that ran last; else the newest of whatever there is."""
+    results = et_results()
+    scenes = [result for result in results if result.kind == "scene"]
+    if not scenes:
+        return [label for label in list(sources)[:1] if results or not label.startswith("MOD16A2")]
+    newest = {r.dates: r.folder for r in reversed(scenes) if r.record.get("model") == scenes[0].record.get("model")}
+    return [label for label, paths in sources.items() if paths[0] in newest.values()]
+
+
+def _readable_stations(tables: Sequence[Path]) -> list[Station]:
+    with st.spinner("Reading the station files"):
+        stations, problems = usable_stations(session.workspace(), tables)
+    show_warnings(problems[:3])
+    return stations
+
+
+def _opened(paths: list[Path], key: str) -> list[EtMap]:
+    """Asks for a date or a scale only when a raster turns out to need one."""
+    given: dict[str, Any] = {}
+    name = f"validate-{key}-{'-'.join(path.name for path in paths)}"
+    while True:
+        try:
+            return open_maps(paths, **given)
+        except Undated:
+            given["day"] = st.date_input("The raster's date", None, "1980-01-01", key=f"{name}-day", width=240, **_KEPT)
+            if given["day"] is None:
+                raise
+        except NotMillimetres:
+            if "scale" in given:
+                raise
+            given["scale"] = st.number_input(
+                "Factor to mm/day", 1e-9, value=1.0, format="%g", key=f"{name}-scale", width=240, **_KEPT
+            )
+
+
+def _choose_other_map(choices: Choices, others: dict[str, list[Path]]) -> None:
+    labels = sorted(others, key=lambda label: not label.startswith("MOD16A2"))
+    paths = others[st.selectbox("The other map", labels, key="validate-other", width=420, **_KEPT)]
+    if paths[0] in session.catalogue().modis_points:
+        choices.reference_points, choices.stations = read_modis_points(paths[0]), []
+        return
+    choices.reference_maps = _opened(paths, "other")
+    if not (choices.stations and st.toggle("Only at the stations", key="validate-at-stations", **_KEPT)):
+        choices.stations = []
+
+
+def _settings(choices: Choices) -> ValidationSettings:
+    changes: dict[str, Any] = {}
+    if choices.maps and (choices.stations or choices.reference_points is not None):
+        help = ValidationSettings.model_fields["window"].description
+        changes["window"] = st.selectbox(
+            "Window",
+            (1, 3, 5, 7, 9, 15),
+            1,
+            lambda side: f"{side} × {side} pixels",
+            key="validate-window",
+            help=help,
+            width=150,
+            **_KEPT,
+        )
+    if choices.against in (("et0", "pan") if choices.maps else ("measured",)):
+        crop = st.selectbox(
+            "Crop at the stations",
+            [*list(CROPS)[:1], _OWN_KC, *list(CROPS)[1:]],
+            format_func=lambda name: name[0].upper() + name[1:],
+            key="validate-crop",
+            width=210,
+            **_KEPT,
+        )
+        if crop == _OWN_KC:
+            changes["kc"] = st.number_input("Kc", 0.05, 2.0, 1.0, 0.05, key="validate-kc", width=130, **_KEPT)
+        elif len({*CROPS[crop]}) > 1:
+            stages = {f"{stage.title()}, Kc {crop_coefficient(crop, stage):g}": stage for stage in get_args(Stage)}
+            changes["kc"] = crop_coefficient(crop, stages[st.selectbox("Stage", list(stages), 1, width=160)])
+        else:
+            changes["kc"] = crop_coefficient(crop)
+    if choices.against == "pan":
+        changes["pan"] = st.selectbox(
+            "Pan conversion",
+            list(PAN_METHODS),
+            format_func=PAN_METHODS.__getitem__,
+            key="validate-pan",
+            width=230,
+            **_KEPT,
+        )
+        if changes["pan"] == "coefficient":
+            changes["pan_coefficients"] = st.text_input(
+                "One, or twelve from January on", "0.7", key="validate-kp", width=330, **_KEPT
+            )
+        elif changes["pan"] != "fitted":
+            surfaces = {"green": "Green crop", "dry": "Dry fallow"}
+            changes["surroundings"] = st.selectbox(
+                "Upwind of the pan",
+                list(surfaces),
+                format_func=surfaces.__getitem__,
+                key="validate-upwind",
+                width=150,
+                **_KEPT,
+            )
+            changes["fetch"] = st.number_input(
+                "For how far (m)", 1, 1000, 100, 10, key="validate-fetch", width=150, **_KEPT
+            )
+    return ValidationSettings.resolve(changes=changes)
