@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ _CELL_DEGREES = 0.25
 _STAMP = re.compile(r"\.A(\d{8}\.\d{4})\.")
 _NEEDED = ("Tair_f_inst", "Swnet_tavg", "Lwnet_tavg")
 _RAIN = "Rainf_f_tavg"
-_RANGES = {"Tair_f_inst": (170, 345), "Swnet_tavg": (-1, 1400), "Lwnet_tavg": (-500, 300), _RAIN: (0, 0.1)}
+_RANGES = {"Tair_f_inst": (170, 345), "Swnet_tavg": (-1, 1400), "Lwnet_tavg": (-500, 300), _RAIN: (-1e-6, 0.1)}
 
 
 @dataclass(frozen=True)
@@ -153,29 +154,43 @@ def _require_variables(path: Path, dataset: Any) -> None:
 
 def _read_fields(path: Path, dataset: Any, index: int, cells: Grid) -> dict[str, Array]:
     layout = layout_of(path, dataset[_NEEDED[0]], _CELL_DEGREES)
+    parts = _parts(layout.grid.transform, layout.grid.shape, cells.transform, cells.shape)
+    if parts is None:
+        raise EtError(f"{path.name} is on another grid than the other GLDAS files. Use one product throughout.")
     fields = {name: np.full(cells.shape, np.nan, np.float32) for name in _RANGES}
-    for turn in (0, -360, 360):  # an area may cross the date line
-        moved = Grid(cells.crs, Affine.translation(turn, 0) @ cells.transform, cells.width, cells.height)
-        shift = moved.offset_in(layout.grid)
-        if shift is None:
-            raise EtError(f"{path.name} is on another grid than the other GLDAS files. Use one product throughout.")
-        wanted = Window(shift[1], shift[0], cells.width, cells.height)
-        if part := overlap(wanted, layout.grid.whole):
-            for name in fields.keys() & dataset.variables.keys():
-                fields[name][slices_within(part, wanted)] = _values(
-                    path, dataset[name], layout.read(dataset[name], index, part)
-                )
+    for part, target in parts:
+        for name in fields.keys() & dataset.variables.keys():
+            variable = dataset.variables[name]
+            fields[name][target] = _values(path, variable, layout.read(variable, index, part))
     return fields
 
 
+@lru_cache(maxsize=8)
+def _parts(
+    file: Affine, file_shape: tuple[int, int], cells: Affine, cells_shape: tuple[int, int]
+) -> list[tuple[Window, tuple[slice, slice]]] | None:
+    """The windows of a file that hold some cells, and where each goes: two, across the date line."""
+    own, parts = Grid(None, file, *file_shape[::-1]), []
+    for turn in (0, -360, 360):
+        shift = Grid(None, Affine.translation(turn, 0) @ cells, *cells_shape[::-1]).offset_in(own)
+        if shift is None:
+            return None
+        wanted = Window(shift[1], shift[0], *cells_shape[::-1])
+        if part := overlap(wanted, own.whole):
+            parts.append((part, slices_within(part, wanted)))
+    return parts
+
+
 def _values(path: Path, variable: Any, stored: Array) -> Array:
-    attributes, (low, high) = variable.__dict__, _RANGES[variable.name]
-    valid = np.isfinite(stored) & (stored != -9999) & (stored != attributes.get("_FillValue", -9999))
-    values = np.where(valid, stored, np.nan) * attributes.get("scale_factor", 1) + attributes.get("add_offset", 0)
-    plausible = (values >= low) & (values <= high)
-    if 2 * plausible.sum() < valid.sum():
+    low, high = _RANGES[variable.name]
+    present = (stored > -9999) & (stored < 1e19)
+    if stored.dtype.kind != "f":  # packed into integers by another tool
+        present &= stored != getattr(variable, "_FillValue", -9999)
+        stored = stored * getattr(variable, "scale_factor", 1) + getattr(variable, "add_offset", 0)
+    plausible = present & (stored >= low) & (stored <= high)
+    if 2 * np.count_nonzero(plausible) < np.count_nonzero(present):
         raise EtError(
-            f"{path.name}: {variable.name} is around {np.nanmedian(values):.4g}, so it is not in GLDAS's own unit. "
-            "Use the file as it was downloaded."
+            f"{path.name}: {variable.name} is around {np.median(stored[present]):.4g}, so it is not in GLDAS's own "
+            "unit. Use the file as it was downloaded."
         )
-    return np.where(plausible, values, np.nan)
+    return np.where(plausible, stored, np.nan)

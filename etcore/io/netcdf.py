@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from affine import Affine
@@ -23,27 +24,38 @@ from etcore.grid import Grid
 LIBRARY_LOCK = threading.RLock()
 NETCDF_SUFFIXES = (".nc", ".nc4")
 SINUSOIDAL = CRS.from_proj4("+proj=sinu +R=6371007.181 +units=m")
+_LONLAT = CRS.from_epsg(4326)
+_OPEN: dict[Path, Any] = {}  # by the thread that holds the lock
 _X_NAMES = ("lon", "longitude", "x", "xdim")
 _Y_NAMES = ("lat", "latitude", "y", "ydim")
 
 
 @contextmanager
 def open_netcdf(path: Path) -> Iterator[Any]:
-    """The dataset with its values as stored, neither scaled nor masked. Holds the lock while it is open."""
+    """The dataset with its values as stored, neither scaled nor masked. Holds the lock while it is open.
+
+    Opening is slow, so within the block the same path gives the same dataset.
+    """
     import netCDF4
 
     if not path.is_file():
         raise EtError(f"{path.name}: there is no such file in {path.parent}.")
-    name = str(path.resolve())
-    # On Windows the library cannot open a path that is not ASCII.
-    memory = path.read_bytes() if os.name == "nt" and not name.isascii() else None
+    name = str(path.absolute())
     with LIBRARY_LOCK:
+        if path in _OPEN:
+            yield _OPEN[path]
+            return
+        # On Windows the library cannot open a path that is not ASCII.
+        memory = path.read_bytes() if os.name == "nt" and not name.isascii() else None
         try:
             with netCDF4.Dataset("memory" if memory else name, memory=memory) as dataset:
                 dataset.set_auto_maskandscale(False)
+                _OPEN[path] = dataset
                 yield dataset
         except (OSError, RuntimeError):
             raise unreadable(path) from None
+        finally:
+            _OPEN.pop(path, None)
 
 
 def unreadable(path: Path) -> EtError:
@@ -82,34 +94,48 @@ def layout_of(path: Path, variable: Any, lone_cell: float | None = None) -> Layo
         raise EtError(f"{path.name}: {variable.name} has no coordinates that place it on a map. Download it again.")
     if variable.shape[-1] * variable.shape[-2] > limits.RASTER_PIXELS:
         raise EtError(f"{path.name} is over the limit of {limits.RASTER_PIXELS:,} pixels. Clip it.")
-    x, y = (np.asarray(dataset[name][:], float) for name in (x_name, y_name))
-    dx, dy = _spacing(path, x, lone_cell), _spacing(path, y, lone_cell)
-    transform = Affine(dx, 0, x[0] - dx / 2, 0, -abs(dy), y.max() + abs(dy) / 2)
-    crs = CRS.from_epsg(4326) if x_name.lower().startswith("lon") else _declared_crs(variable)
-    return Layout(Grid(crs, transform, len(x), len(y)), south_first=dy > 0, x_first=plane[0] == x_name)
+    x, y = (_axis(np.asarray(dataset[name][:], float).tobytes(), lone_cell) for name in (x_name, y_name))
+    if x is None or y is None:
+        raise EtError(f"{path.name} is not on an evenly spaced grid of at least 2 x 2 cells. Request a larger area.")
+    top = max(y.first, y.first + y.step * (y.cells - 1)) + abs(y.step) / 2
+    transform = Affine(x.step, 0, x.first - x.step / 2, 0, -abs(y.step), top)
+    crs = _LONLAT if x_name.lower().startswith("lon") else _declared_crs(variable)
+    return Layout(Grid(crs, transform, x.cells, y.cells), south_first=y.step > 0, x_first=plane[0] == x_name)
 
 
 def times_of(path: Path, dataset: Any) -> list[datetime]:
     """The time axis in UTC, to the minute."""
-    import netCDF4
-
     try:
         axis = dataset["time"]
-        stamps: Any = netCDF4.num2date(np.atleast_1d(axis[:]), axis.units, getattr(axis, "calendar", "standard"))
-        # AppEEARS labels its calendar Julian but means the everyday dates, so take the fields as they stand.
-        exact = [datetime(t.year, t.month, t.day, t.hour, t.minute, t.second, tzinfo=UTC) for t in stamps]
+        origin, unit = _time_scale(axis.units)
+        exact = [origin + unit * float(count) for count in np.atleast_1d(axis[:])]
     except (IndexError, AttributeError, ValueError, OverflowError):
         raise EtError(f"{path.name} has no time axis that can be read. Download it again.") from None
-    return [(time + timedelta(seconds=30)).replace(second=0) for time in exact]
+    return [(time + timedelta(seconds=30)).replace(second=0, microsecond=0) for time in exact]
 
 
-def _spacing(path: Path, centres: Array, lone_cell: float | None) -> float:
-    if len(centres) == 1 and lone_cell:
-        return lone_cell
-    step = float(centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else 0
-    if not step or not np.allclose(np.diff(centres), step, rtol=0.02, atol=0):
-        raise EtError(f"{path.name} is not on an evenly spaced grid of at least 2 x 2 cells. Request a larger area.")
-    return step
+@lru_cache(maxsize=8)
+def _time_scale(units: str) -> tuple[datetime, timedelta]:
+    """The calendar is not asked: AppEEARS labels its own Julian, but means the everyday dates."""
+    import netCDF4
+
+    stamps: Any = netCDF4.num2date([0, 1], units, only_use_cftime_datetimes=False, only_use_python_datetimes=True)
+    return datetime.combine(stamps[0].date(), stamps[0].time(), UTC), stamps[1] - stamps[0]
+
+
+class _Axis(NamedTuple):
+    first: float
+    step: float
+    cells: int
+
+
+@lru_cache(maxsize=8)  # thousands of files share their axes
+def _axis(centres_as_bytes: bytes, lone_cell: float | None) -> _Axis | None:
+    centres = np.frombuffer(centres_as_bytes)
+    step = float(centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else lone_cell
+    if not (step and len(centres) and np.allclose(np.diff(centres), step, rtol=0.02, atol=0)):
+        return None
+    return _Axis(float(centres[0]), step, len(centres))
 
 
 def _declared_crs(variable: Any) -> CRS | None:

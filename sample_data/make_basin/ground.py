@@ -36,16 +36,17 @@ def write_maps(folder: Path, terrain: Terrain, land: Land) -> None:
 def write_stations(folder: Path, terrain: Terrain, land: Land, states: list[State], rng: np.random.Generator) -> None:
     sites = dict(zip(_PLACES.split(), _spread_out(terrain, land, rng), strict=True))
     readings = [
-        f"{name},{_place(at)},{state.weather.day},{100 * state.topsoil[at] / land.field_capacity[at] + rng.normal(0, 5):.0f}"
+        f"{name},{_place(at)},{state.weather.day},{100 * state.topsoil[at] / land.field_capacity[at] + error:.0f}"
         for name, at in sites.items()
-        for state in states
+        for state, error in zip(states, rng.normal(0, 4, len(states)), strict=True)
         if state.weather.day.day in (8, 18, 28)
     ]
     _write_table(
         folder / "soil_moisture.csv", "Station,Latitude,Longitude,Date,Relative moisture 0-10 cm (%)", readings
     )
 
-    header = "Station,Latitude,Longitude,Elevation (m),Date,Tmax (°C),Tmin (°C),RH (%),Wind at 2 m (m/s),Solar radiation (MJ/m²),Rain (mm)"
+    header = "Station,Latitude,Longitude,Elevation (m),Date,"
+    header += "Tmax (°C),Tmin (°C),RH (%),Wind at 2 m (m/s),Solar radiation (MJ/m²),Rain (mm)"
     rows = [
         f"{name},{_place(at)},{terrain.elevation[at]:.0f},{_weather_row(state, at)}"
         for name, at in list(sites.items())[:4]

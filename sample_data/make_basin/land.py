@@ -24,6 +24,7 @@ class Land:
     classes: np.ndarray
     wetness: np.ndarray  # the climate: 0 in the dry north, 1 in the southern mountains
     vigour: np.ndarray
+    sown: np.ndarray  # the share of the watered land under crops; the rest is wet sand, ponds and fallow
     soil_type: np.ndarray
     wilting_point: np.ndarray
     field_capacity: np.ndarray
@@ -35,7 +36,7 @@ class Land:
         wheat, maize = season(55, 120, 140, 175), season(150, 210, 240, 295)
         curves = {
             "forest": 0.30 + 0.56 * season(90, 150, 255, 320),
-            "irrigated": 0.22 + 0.5 * wheat + 0.6 * maize,
+            "irrigated": 0.12 + self.sown * (0.1 + 0.5 * wheat + 0.6 * maize),
             "rainfed": 0.17 + (0.5 + 0.6 * self.wetness) * (0.27 * wheat + 0.36 * season(130, 215, 240, 310)),
             "grass": 0.12 + (0.12 + 0.5 * self.wetness) * season(80, 220, 245, 330),
             "town": 0.12 + 0.12 * season(90, 170, 250, 310),
@@ -69,7 +70,8 @@ def make_land(terrain: Terrain, rng: np.random.Generator) -> Land:
     soil_type = np.select([terrain.mountains > 0.5, zone < 0.2, zone < 0.5], [11204, 11201, 11202], 11203)
     wilting, capacity = (np.vectorize(lambda code, at=at: SOILS[code][at])(soil_type) for at in (3, 4))
     vigour = 1 + 0.08 * noise(rng, 0.5, 1.5)
-    return Land(shares, classes.astype(np.uint8), wetness, vigour, soil_type, wilting, capacity)
+    sown = ramp(noise(rng, 0.8, 2.5), -2.2, 0.2)
+    return Land(shares, classes.astype(np.uint8), wetness, vigour, sown, soil_type, wilting, capacity)
 
 
 def _reservoir(terrain: Terrain) -> np.ndarray:

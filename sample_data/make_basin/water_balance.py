@@ -23,11 +23,11 @@ class State:
     topsoil: np.ndarray  # m³/m³
 
     def surface_temp(self, hour: np.ndarray) -> np.ndarray:
-        """K. What evaporation leaves of the available energy heats the air, and smooth ground must get hotter for it."""
+        """K. The energy that evaporation leaves heats the air, and smooth ground must get hotter to do so."""
         day, cover = self.weather, cover_of(self.ndvi)
         available = ((1 - self.albedo) * day.sunlight(hour) + day.net_longwave(hour)) * (0.72 + 0.22 * cover)
         evaporating = np.clip(0.8 * self.et_mm / np.maximum(self.reference_mm, 0.3), 0, 0.98)
-        resistance = (78 - 42 * cover) * (2.2 / day.wind_ms) ** 0.3
+        resistance = (72 - 26 * cover) * (2.2 / day.wind_ms) ** 0.3
         return np.asarray(day.air_temp(hour) + 273.15 + available * (1 - evaporating) * resistance / 1080)
 
 
@@ -38,16 +38,16 @@ def cover_of(ndvi: np.ndarray) -> np.ndarray:
 def simulate(weather: list[Day], terrain: Terrain, land: Land) -> Iterator[State]:
     holding = land.field_capacity - land.wilting_point
     root_room, top_room = holding * (700 + 900 * land.shares["forest"]), holding * _TOPSOIL_MM
-    watered = np.clip(land.shares["irrigated"] + 0.45 * land.shares["forest"], 0, 1)  # canals, and springs
+    watered = np.clip(land.shares["irrigated"] + 0.3 * land.shares["forest"], 0, 1)  # canals, and springs
     root, top, is_water = root_room * (0.15 + 0.55 * land.wetness), top_room * 0.3, land.classes == WATER
     for day in weather:
         ndvi = land.ndvi(day.day_of_year)
         cover, demand = cover_of(ndvi), _reference_et(day, terrain.elevation)
         soaked = np.minimum(day.rain_mm, 30) * (1 - 0.6 * land.shares["town"])
-        top += soaked + 0.35 * watered * (top_room - top)
-        root = np.minimum(root + np.maximum(top - top_room, 0) + 0.05 * watered * (root_room - root), root_room)
+        top += soaked + 0.9 * watered**2 * (top_room - top)
+        root = np.minimum(root + np.maximum(top - top_room, 0) + 0.05 * watered**2 * (root_room - root), root_room)
         top = np.minimum(top, top_room)
-        transpired = 1.12 * cover**0.8 * demand * np.minimum(root / (0.55 * root_room), 1)
+        transpired = 1.12 * cover**0.8 * demand * np.minimum(root / (0.8 * root_room), 1)
         evaporated = np.minimum((1 - cover) * demand * (top / top_room) ** 1.3, top)
         drawn_up = 0.14 * (root / root_room * top_room - top)
         root, top = np.maximum(root - transpired - drawn_up, 0), np.clip(top - evaporated + drawn_up, 0, top_room)

@@ -1,8 +1,8 @@
 """The three ways in which MODIS layers are stored, behind one type: HDF4 tiles, NetCDF cubes and plain rasters."""
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -70,6 +70,13 @@ def bands_in(path: Path) -> list[Band]:
     if product is None:
         raise _unknown_product(path)
     return (_netcdf_bands if path.suffix.lower() in NETCDF_SUFFIXES else _raster_bands)(path, product)
+
+
+def read_together(bands: Mapping[Role, Band], window: Window) -> dict[Role, Array]:
+    """A window of each layer of one tile."""
+    path = bands["values"].path
+    with open_netcdf(path) if path.suffix.lower() in NETCDF_SUFFIXES else nullcontext():
+        return {role: band.read(window) for role, band in bands.items()}
 
 
 def _product_of(path: Path) -> Product | None:

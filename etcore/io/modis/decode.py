@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from rasterio.windows import Window
@@ -9,7 +10,7 @@ from rasterio.windows import Window
 from etcore.arrays import Array
 from etcore.errors import EtError
 from etcore.grid import overlap, with_halo
-from etcore.io.modis.bands import Band
+from etcore.io.modis.bands import Band, read_together
 from etcore.io.modis.products import Role
 from etcore.physics.atmosphere import ZERO_CELSIUS
 
@@ -29,8 +30,8 @@ _WATER_FLAGS = (0, 3, 5, 6, 7)  # ocean and inland water, in bits 11-13 of VI Qu
 
 def decode(bands: Mapping[Role, Band], window: Window, screen: bool, max_lst_error: int) -> dict[str, Array]:
     """The fields of `ModisValues` for a window of one tile."""
-    main = bands["values"]
-    stored = main.read(window)
+    main, layers = bands["values"], read_together(bands, window)
+    stored = layers["values"]
     if main.product.quantity == "land_cover":
         return {"values": _within(_numbers(stored, main), 1, 17)}
     if stored.dtype.itemsize == 1:
@@ -38,7 +39,7 @@ def decode(bands: Mapping[Role, Band], window: Window, screen: bool, max_lst_err
     if main.product.quantity == "et":
         return _et(main, stored, window)
     # Quality layers are read as stored: some declare 0 as their fill, though 0 means best.
-    flags = {role: _codes(bands[role].read(window)) for role in ("quality", "reliability") if role in bands}
+    flags = {role: _codes(codes) for role, codes in layers.items() if role in ("quality", "reliability")}
     if main.product.quantity == "ndvi":
         return _ndvi(main, stored, flags, screen)
     fields = {"values": _lst(main, stored)}
@@ -46,7 +47,7 @@ def decode(bands: Mapping[Role, Band], window: Window, screen: bool, max_lst_err
         quality = flags["quality"]
         fields["values"][((quality & 3) > 1) | ((quality >> 6 & 3) >= max_lst_error)] = np.nan
     if "view_time" in bands:
-        hours = _within(_numbers(bands["view_time"].read(window), bands["view_time"]), 0.1, 240)
+        hours = _within(_numbers(layers["view_time"], bands["view_time"]), 0.1, 240)
         fields["view_time"] = _within(hours * np.float32(0.1) if _typical(hours) > 26 else hours, 0, 24)
     return fields
 
@@ -64,7 +65,7 @@ def _lst(band: Band, stored: Array) -> Array:
     return _within(values, *_LST_RANGE_K)
 
 
-def _ndvi(band: Band, stored: Array, flags: Mapping[str, Array], screen: bool) -> dict[str, Array]:
+def _ndvi(band: Band, stored: Array, flags: Mapping[Any, Array], screen: bool) -> dict[str, Array]:
     values = _numbers(stored, band)
     values[(values <= -3000) | (values == 32767)] = np.nan
     typical = _typical(np.abs(values[values != 0]))

@@ -47,7 +47,7 @@ def run_season(
         surfaces = survey_periods(
             temperatures, holdings.of("ndvi"), days, basin, settings, Path(scratch), notes, progress.part(0.03, 0.3)
         )
-        moisture = fit_moisture(readings, surfaces, basin, notes)
+        moisture = fit_moisture(readings, surfaces, basin, settings.moisture_fit, notes)
         weather = SeasonWeather(sources, surfaces.overpass_hour, settings.longest_weather_gap)
         model = DailyModel(basin, surfaces, moisture, weather, settings)
         tally = write_days(writer, basin, model, days, progress.part(0.3, 0.94))

@@ -26,6 +26,12 @@ class SeasonSettings(TriangleSettings):
         "The mean of the clear days after taking out each day's overall warmth, so that cloud leaves no patches; "
         "their plain mean; or their maximum.",
     )
+    moisture_fit: Literal["available", "volumetric"] = setting(
+        "available",
+        "Station moisture is fitted as",
+        "Its share of the range from wilting point to field capacity, which is fair to sand and clay alike; or as "
+        "it is, one line for all soils. On a uniform soil the two agree.",
+    )
     time_interpolation: Literal["cubic", "linear"] = setting(
         "cubic",
         "GLDAS to the overpass",
@@ -48,7 +54,12 @@ class SeasonSettings(TriangleSettings):
     )
 
     presets: ClassVar[dict[str, dict[str, Any]]] = {
-        "jing-river": {"alpha": 1.26, "satellite": "terra", "time_interpolation": "linear"}
+        "jing-river": {
+            "alpha": 1.26,
+            "satellite": "terra",
+            "time_interpolation": "linear",
+            "moisture_fit": "volumetric",
+        }
     }
 
     @model_validator(mode="after")
