@@ -27,6 +27,11 @@ class Layer:
         return f"{self.name}.tif"
 
     @property
+    def is_water_depth(self) -> bool:
+        """Whether its values times an area make a volume of water."""
+        return self.unit in ("mm", "mm/day", "mm/month")
+
+    @property
     def title(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 

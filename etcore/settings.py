@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
 
 from etcore.errors import EtError
 
@@ -12,6 +13,10 @@ from etcore.errors import EtError
 def setting(default: Any, title: str, help: str, unit: str = "", **bounds: Any) -> Any:
     """Declare one setting. `bounds` are Pydantic's: ge, le."""
     return Field(default, title=title, description=help, json_schema_extra={"unit": unit}, **bounds)
+
+
+def unit_of(field: FieldInfo) -> str:
+    return str(field.json_schema_extra["unit"]) if isinstance(field.json_schema_extra, dict) else ""
 
 
 class Settings(BaseModel):

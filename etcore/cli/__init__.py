@@ -36,7 +36,8 @@ def _program(wanted: str) -> typer.Typer:
     program.callback()(_common_options)
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     for name in [wanted] if wanted in names else names:  # loading only the one in use starts it sooner
-        program.command(name)(importlib.import_module(f"{commands.__name__}.{name}").command)
+        module = importlib.import_module(f"{commands.__name__}.{name}")
+        program.command(name, cls=getattr(module, "Command", None))(module.command)
     return program
 
 

@@ -23,6 +23,15 @@ Dem = Annotated[Path | None, typer.Option("--dem", metavar="FILE", help="Elevati
 LandCover = Annotated[
     Path | None, typer.Option("--land-cover", metavar="FILE", help="Land-cover classes, on any grid.")
 ]
+Legend = Annotated[
+    str | None, typer.Option("--legend", metavar="NAME", help="worldcover, igbp, cnlucc, cnlucc-groups or own.")
+]
+ModelName = Annotated[
+    str,
+    typer.Option(
+        "--model", metavar="NAME", help="sebal, sebs, priestley-taylor, pt-jpl, crop-coefficient or ensemble."
+    ),
+]
 AreaOption = Annotated[
     str | None,
     typer.Option("--area", metavar="FILE", help="A polygon file, or a box: west,south,east,north in degrees."),

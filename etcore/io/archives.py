@@ -57,11 +57,12 @@ def files_under(folder: Path) -> list[Path]:
     )
 
 
-def unpack(archive: Path, folder: Path) -> None:
+def unpack(archive: Path, folder: Path, room: int | None = None) -> None:
     """Unpack into a new folder, archives within it too. On any error the folder is removed again."""
     folder.mkdir(parents=True)
+    most = limits.ARCHIVE_BYTES if room is None else min(room, limits.ARCHIVE_BYTES)
     try:
-        _unpack(archive, folder, {"members": limits.ARCHIVE_MEMBERS, "bytes": limits.ARCHIVE_BYTES}, depth=1)
+        _unpack(archive, folder, {"members": limits.ARCHIVE_MEMBERS, "bytes": most, "most": most}, depth=1)
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise
@@ -108,7 +109,7 @@ def _checked(archive: Path, member: _Member, allowance: dict[str, int]) -> tuple
     elif allowance["members"] < 0:
         problem = f"holds more than {limits.ARCHIVE_MEMBERS:,} files"
     elif allowance["bytes"] < 0:
-        problem = f"unpacks to more than {limits.ARCHIVE_BYTES // 1024**3} GB"
+        problem = f"unpacks to more than the {allowance['most'] / 1024**3:.3g} GB that there is room for"
     else:
         return member, name
     raise EtError(f"{archive.name} {problem}. Pack only the files that you need, and try again.")

@@ -31,6 +31,12 @@ class Area:
     shape: shapely.Geometry  # in the grid's CRS
     share_on_grid: float
 
+    def own_window(self, window: Window) -> Window:
+        """A window of the original grid, counted from this area's corner."""
+        return Window(
+            window.col_off - self.window.col_off, window.row_off - self.window.row_off, window.width, window.height
+        )
+
     def inside(self, window: Window) -> Array:
         """For a window of this area's own grid: which pixels have their centre in the area."""
         part = self.grid.subgrid(window)
@@ -59,7 +65,8 @@ def lay_area(polygons: Polygons, grid: Grid) -> Area:
         place = shapely.total_bounds(polygons.projected(LONLAT))
         raise EtError(
             f"The area ({polygons.name}) lies at {describe_bounds(place)}, outside the data at "
-            f"{describe_bounds(grid.lonlat_bounds)}. Check the order of longitude and latitude, and the coordinate system."
+            f"{describe_bounds(grid.lonlat_bounds)}. Check the order of longitude and latitude, and the "
+            "coordinate system."
         )
     return Area(polygons.name, window, grid.subgrid(window), on_grid, on_grid.area / shape.area)
 

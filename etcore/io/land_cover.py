@@ -10,6 +10,7 @@ from rasterio.enums import Resampling
 
 from etcore.errors import EtError
 from etcore.grid import Grid
+from etcore.io.area import describe_bounds
 from etcore.io.rasters import RasterReader, sample_values
 from etcore.notes import Notes
 
@@ -55,7 +56,8 @@ def _classes(**names_by_cover: dict[int, str]) -> dict[int, tuple[str, str]]:
 
 LEGENDS = {
     "worldcover": Legend("ESA WorldCover", _classes(
-        forest={10: "Tree cover", 95: "Mangroves"}, shrub={20: "Shrubland"}, grass={30: "Grassland", 100: "Moss and lichen"},
+        forest={10: "Tree cover", 95: "Mangroves"}, shrub={20: "Shrubland"},
+        grass={30: "Grassland", 100: "Moss and lichen"},
         cropland={40: "Cropland"}, built_up={50: "Built-up"}, bare={60: "Bare or sparse"}, snow={70: "Snow and ice"},
         water={80: "Open water"}, wetland={90: "Wetland"},
     )),
@@ -98,6 +100,14 @@ class LandCover:
 
     def reader(self, grid: Grid | None = None) -> RasterReader:
         return RasterReader(self.path, grid, resampling=Resampling.nearest)
+
+    def require_overlap(self, grid: Grid) -> None:
+        with self.reader(grid.coarsened(256)) as reader:
+            if np.isnan(reader.read()).all():
+                raise EtError(
+                    f"{self.path.name} covers {describe_bounds(reader.own_grid.lonlat_bounds)}, and has no classes at "
+                    f"{describe_bounds(grid.lonlat_bounds)}. Use land cover of the map's own ground."
+                )
 
 
 def open_land_cover(path: Path, legend: str | None, notes: Notes) -> LandCover:

@@ -126,7 +126,7 @@ def _read_geojson(path: Path) -> _Table:
     document = json.loads(
         raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else _encoding_of(raw)).lstrip("\ufeff")
     )
-    features = document["features"] if "features" in document else [document]
+    features = document.get("features", [document])
     geometries = [feature.get("geometry", feature if "coordinates" in feature else None) for feature in features]
     shapes = [shapely.geometry.shape(geometry) if geometry else None for geometry in geometries]
     attributes = pd.DataFrame([feature.get("properties") or {} for feature in features], index=range(len(features)))

@@ -44,5 +44,9 @@ class Model(ABC, Generic[ModelSettings, Calibration]):
     def compute(self, surface: Surface, weather: Weather, calibration: Calibration) -> Outputs:
         """Each pixel's value depends on that pixel alone. Inputs hold no NaN."""
 
+    def layers_for(self, calibration: Calibration) -> tuple[Layer, ...]:
+        """The layers that `compute` gives on this scene."""
+        return self.layers
+
     def review(self, shares: dict[str, float], notes: Notes) -> None:
         """Warn from the share of the land under each of `compute`'s flags."""

@@ -49,6 +49,12 @@ def precipitable_water(vapour_pressure_kpa: Values, pressure_kpa: Values) -> Val
     return (0.14 * vapour_pressure_kpa * pressure_kpa + 2.1) / 10
 
 
+def daytime_temperature(tmin_c: Values, tmax_c: Values, solar_hour: Values, daylight_hours: Values) -> Values:
+    """A sine from the minimum at sunrise to the maximum 1.86 hours after noon (Parton and Logan 1981)."""
+    since_sunrise = np.maximum(solar_hour - (12 - daylight_hours / 2), 0)
+    return tmin_c + (tmax_c - tmin_c) * np.sin(np.pi * since_sunrise / (daylight_hours + 2 * 1.86))
+
+
 def wind_at_2m(speed: Values, height_m: float) -> Values:
     """Wind over grass, brought from the sensor's height to 2 m (eq. 47)."""
     return speed if height_m == 2 else speed * float(4.87 / np.log(67.8 * height_m - 5.42))

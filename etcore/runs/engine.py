@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
@@ -33,7 +33,7 @@ class Progress:
 
 def map_blocks(
     compute: Callable[[Item], Output], blocks: Sequence[Item], progress: Progress, doing: str, threads: int = THREADS
-) -> Iterator[tuple[Item, Output]]:
+) -> Generator[tuple[Item, Output]]:
     """Compute each block on a pool of threads and yield them in order. Only a few are in memory at a time."""
     set_gdal_config("GDAL_CACHEMAX", _GDAL_CACHE_BYTES)
     ahead = 2 * threads

@@ -52,6 +52,22 @@ class Result:
     def grid(self) -> Grid:
         return read_grid(self.path(self.main_layer.name))
 
+    def layers_on(self, day: date | None = None) -> list[Layer]:
+        """The layers that describe a day. A month's total is not among them, though it is dated by a day."""
+        return [
+            layer
+            for layer in self.layers.values()
+            if not layer.dates or (layer.period == "day" and (day in layer.dates if day else len(layer.dates) == 1))
+        ]
+
+    def numeric_layer(self, name: str | None = None) -> Layer:
+        layer = self._find(name or self.main_layer.name)
+        if layer.kind != "values":
+            raise EtError(
+                f"Layer '{layer.name}' holds {'classes' if layer.classes else 'a picture'}, not measurements."
+            )
+        return layer
+
     def path(self, layer: str) -> Path:
         return self.folder / self._find(layer).file
 
@@ -82,10 +98,8 @@ class Result:
         if pixel is None:
             return {}
         values = {}
-        for layer in self.layers.values():
-            if layer.kind != "picture" and (
-                not layer.dates or day in layer.dates or (not day and len(layer.dates) == 1)
-            ):
+        for layer in self.layers_on(day):
+            if layer.kind != "picture":
                 with self.reader(layer.name, day) as reader:
                     values[layer.name] = float(reader.read(Window(pixel[1], pixel[0], 1, 1))[0, 0])
         return values

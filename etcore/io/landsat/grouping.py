@@ -1,6 +1,5 @@
 """Sorts loose files into acquisitions: which bands go with which metadata."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -52,11 +51,16 @@ def _owner(band: BandFile, deliveries: list[Delivery]) -> Acquisition | None:
     """For a renamed band: the metadata in the nearest folder, and among those the one whose name begins alike."""
 
     def closeness(mtl: Metadata) -> tuple[int, bool, int]:
-        shared_folders = len(os.path.commonprefix([mtl.path.parent.parts, band.path.parent.parts]))
+        shared_folders = _shared_start(mtl.path.parent.parts, band.path.parent.parts)
         dated = any(mtl.time.strftime(form) in band.prefix for form in ("%Y%m%d", "%Y-%m-%d", "%Y%j"))
-        return shared_folders, dated, len(os.path.commonprefix([mtl.path.name.lower(), band.prefix]))
+        return shared_folders, dated, _shared_start(mtl.path.name.lower(), band.prefix)
 
     ranked = sorted(((max(map(closeness, d.metadata)), i) for i, d in enumerate(deliveries)), reverse=True)
     if not ranked or (len(ranked) > 1 and ranked[0][0] == ranked[1][0]):
         return None
     return deliveries[ranked[0][1]].acquisition
+
+
+def _shared_start(first: Sequence[str], second: Sequence[str]) -> int:
+    differing = (index for index, (a, b) in enumerate(zip(first, second, strict=False)) if a != b)
+    return next(differing, min(len(first), len(second)))

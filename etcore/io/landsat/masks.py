@@ -12,11 +12,17 @@ from etcore.physics.surface import normalised_difference
 
 # For each layout of quality band, the bit patterns that mark a class. All the bits of one pattern must be set.
 QUALITY_BITS: dict[str, dict[str, tuple[int, ...]]] = {
-    "qa_pixel": {"fill": (1,), "cloud": (1 << 1, 1 << 2, 1 << 3), "shadow": (1 << 4,), "snow": (1 << 5,), "water": (1 << 7,)},
+    "qa_pixel": {
+        "fill": (1,),
+        "cloud": (1 << 1, 1 << 2, 1 << 3),
+        "shadow": (1 << 4,),
+        "snow": (1 << 5,),
+        "water": (1 << 7,),
+    },
     "pixel_qa": {"fill": (1,), "cloud": (1 << 5, 3 << 8), "shadow": (1 << 3,), "snow": (1 << 4,), "water": (1 << 2,)},
     "bqa": {"fill": (1,), "cloud": (1 << 4, 3 << 11), "shadow": (3 << 7,), "snow": (3 << 9,)},
     "early bqa": {"fill": (1,), "cloud": (1 << 15, 3 << 12), "snow": (3 << 10,)},
-}  # fmt: skip
+}
 
 _MAP_SIDE = 2048
 _CLOUD_MARGIN_M = 120

@@ -31,7 +31,8 @@ def _scene_centre(mtl: Metadata) -> tuple[float, float] | None:
     ends = [mtl.number(f"CORNER_{corner}_{axis}_PRODUCT") for corner in ("UL", "LR") for axis in ("LON", "LAT")]
     if None in ends:
         return None
-    middle = WGS84.npts(*np.array(ends).tolist(), 1)[0]
+    west, north, east, south = np.array(ends).tolist()
+    middle = WGS84.npts(west, north, east, south, 1)[0]
     return (middle[0], middle[1]) if np.isfinite(middle).all() else None
 
 

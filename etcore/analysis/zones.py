@@ -1,0 +1,52 @@
+"""Running statistics of a map within each of many zones."""
+
+import numpy as np
+import pandas as pd
+
+from etcore.analysis.histogram import Bins, Histogram
+from etcore.arrays import Array
+
+PERCENTILES = (10, 25, 50, 75, 90)
+
+
+class ZoneSums:
+    """Takes a zone's pixels in any number of pieces. Everything is weighted by the pixels' true areas."""
+
+    def __init__(self, zones: int, bins: Bins) -> None:
+        self._bins = bins
+        self._centre = float(bins.edges.mean())  # sums about it keep the spread accurate for values like 300 K
+        self.area, self.valid_area, self._sum, self._squares = np.zeros((4, zones))
+        self._lowest, self._highest = np.full(zones, np.inf), np.full(zones, -np.inf)
+        self._histograms = np.zeros((zones, bins.count), np.float32 if zones > 1000 else np.float64)
+
+    def add(self, zone: int, values: Array, areas: Array) -> None:
+        self.area[zone] += areas.sum(dtype=np.float64)
+        valid = np.isfinite(values)
+        if not valid.any():
+            return
+        values, areas = values[valid].astype(np.float64), areas[valid].astype(np.float64)
+        deviations = values - self._centre
+        self.valid_area[zone] += areas.sum()
+        self._sum[zone] += (deviations * areas).sum()
+        self._squares[zone] += (deviations**2 * areas).sum()
+        self._lowest[zone] = min(self._lowest[zone], values.min())
+        self._highest[zone] = max(self._highest[zone], values.max())
+        self._histograms[zone] += self._bins.areas(values, areas)
+
+    def histogram(self, zone: int) -> Histogram | None:
+        if not self.valid_area[zone]:
+            return None
+        mean = self._centre + self._sum[zone] / self.valid_area[zone]
+        areas = self._histograms[zone].astype(np.float64)
+        return Histogram(self._bins, areas, float(mean), float(self._lowest[zone]), float(self._highest[zone]))
+
+    def statistics(self) -> pd.DataFrame:
+        """One row a zone, with NaN where it has no values."""
+        rows = []
+        for zone, area in enumerate(self.valid_area):
+            row = [np.nan] * (4 + len(PERCENTILES))
+            if found := self.histogram(zone):
+                spread = np.sqrt(max(self._squares[zone] / area - (found.mean - self._centre) ** 2, 0))
+                row = [found.mean, spread, found.lowest, *map(found.percentile, PERCENTILES), found.highest]
+            rows.append(row)
+        return pd.DataFrame(rows, columns=["mean", "std", "min", *(f"p{percent}" for percent in PERCENTILES), "max"])

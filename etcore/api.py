@@ -1,0 +1,85 @@
+"""The functions that `import etcore` offers. docs/python-api.md describes them."""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from etcore.runs.demo import valley_request
+from etcore.runs.engine import Progress
+from etcore.runs.inspection import inspect_path
+from etcore.runs.results import Result
+from etcore.runs.scene.request import SceneRequest, TypedWeather, parse_time
+from etcore.runs.scene.run import run_scene
+from etcore.runs.writer import json_text
+from etcore.site import Site
+
+File = str | os.PathLike[str]
+Listener = Callable[[str, float], None]
+
+
+def run(
+    scene: File | Iterable[File],
+    *,
+    model: str,
+    out: File,
+    weather: File | Iterable[File] = (),
+    site: Site | None = None,
+    mapping: File | None = None,
+    air_temp: float | None = None,
+    rh: float | None = None,
+    wind: float | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    time: str | datetime | None = None,
+    scene_id: str | None = None,
+    dem: File | None = None,
+    land_cover: File | None = None,
+    legend: str | None = None,
+    area: File | Sequence[float] | None = None,
+    preset: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    progress: Listener | None = None,
+) -> Result:
+    """Run a model on one scene and store the result in `out`. The arguments are those of `etcore run`.
+
+    `progress` is called with what is being done and the share that is over; an error that it raises stops the run.
+    Bad input raises EtError, and leaves nothing behind.
+    """
+    request = SceneRequest(
+        scene=_paths(scene),
+        model=model,
+        scene_id=scene_id,
+        time=parse_time(time),
+        weather=_paths(weather),
+        mapping=_path(mapping),
+        site=site or Site(),
+        typed=TypedWeather(air_temp=air_temp, rh=rh, wind=wind, tmin=tmin, tmax=tmax),
+        dem=_path(dem),
+        land_cover=_path(land_cover),
+        legend=legend,
+        area=None if area is None else os.fspath(area) if isinstance(area, str | os.PathLike) else tuple(area),
+        preset=preset,
+        settings=dict(settings or {}),
+    )
+    return run_scene(request, Path(out), Progress(progress))
+
+
+def demo(out: File, *, progress: Listener | None = None) -> Result:
+    """Run SEBAL on the summer scene of the synthetic demo study."""
+    return run_scene(valley_request(), Path(out), Progress(progress))
+
+
+def inspect(path: File) -> dict[str, Any]:
+    """What was recognised in a file, folder, archive or result, as plain JSON values."""
+    return dict(json.loads(json_text(inspect_path(Path(path)))))
+
+
+def _path(file: File | None) -> Path | None:
+    return None if file is None else Path(file)
+
+
+def _paths(files: File | Iterable[File]) -> tuple[Path, ...]:
+    return (Path(files),) if isinstance(files, str | os.PathLike) else tuple(map(Path, files))

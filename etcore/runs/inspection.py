@@ -1,0 +1,182 @@
+"""What was recognised in any supported file, folder or archive."""
+
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from etcore.errors import EtError
+from etcore.grid import Grid
+from etcore.io.archives import list_files
+from etcore.io.gldas import describe_gldas
+from etcore.io.landsat.mtl import is_mtl, read_mtl
+from etcore.io.modis import describe_modis, read_modis_points
+from etcore.io.rasters import grid_of, open_raster, sample_values
+from etcore.io.scene import CLOUD, NO_DATA, SHADOW, SNOW, WATER, Scene
+from etcore.io.stations import examine_file
+from etcore.io.vectors import LONLAT, read_polygons
+from etcore.runs.catalogue import catalogue_of
+from etcore.runs.engine import Progress, map_blocks
+from etcore.runs.results import Result, is_result
+from etcore.runs.scene.survey import sample_tiles
+
+Description = dict[str, Any]
+
+
+def inspect_path(path: Path) -> Description:
+    """One description, or for several things, {"kind": "collection", "items": [...]}."""
+    if is_result(path):
+        return {**Result(path).record, "result_kind": Result(path).kind, "kind": "result"}
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        files = list_files([path], Path(scratch))
+        items = [_tried(_metadata, file) for file in files] if files and all(map(is_mtl, files)) else _describe(files)
+    if not items or all(item["kind"] == "unknown" for item in items):
+        raise EtError(
+            f"{path.name} holds nothing that ET Workbench knows: no scene, raster, station table or polygons."
+        )
+    if all("problem" in item for item in items):
+        raise EtError(items[0]["problem"])
+    return items[0] if len(items) == 1 else {"kind": "collection", "items": items}
+
+
+def describe_scene(scene: Scene) -> Description:
+    """The shares come from an even sample of a large scene."""
+    with scene.open() as read:
+        tiles = sample_tiles(scene.grid, scene.grid.whole)
+        counts = np.sum(
+            [
+                found
+                for _, found in map_blocks(
+                    lambda w: np.bincount(read(w).state.ravel(), minlength=256), tiles, Progress(), ""
+                )
+            ],
+            axis=0,
+        )
+    seen = max(1, counts.sum() - counts[NO_DATA])
+    return {
+        "kind": "scene",
+        "id": scene.id,
+        "source": scene.source,
+        "time": scene.time,
+        "local_day": scene.day,
+        "has_thermal": not scene.no_thermal,
+        "no_thermal_because": scene.no_thermal,
+        "synthetic": scene.synthetic,
+        **_placement(scene.grid),
+        "no_data_share": counts[NO_DATA] / counts.sum(),
+        "cloud_share": (counts[CLOUD] + counts[SHADOW]) / seen,
+        "water_share": counts[WATER] / seen,
+        "snow_share": counts[SNOW] / seen,
+        "files": {role: file.name for role, file in scene.files.items()},
+        **asdict(scene.notes),
+    }
+
+
+def describe_raster(path: Path) -> Description:
+    with open_raster(path) as dataset:
+        described = {
+            "kind": "raster",
+            **_placement(grid_of(dataset)),
+            "bands": dataset.count,
+            "type": dataset.dtypes[0],
+        }
+    values = sample_values(path)
+    return {**described, "sampled_range": [values.min(), values.max()] if values.size else None}
+
+
+def describe_polygons(path: Path) -> Description:
+    polygons = read_polygons(path)
+    return {
+        "kind": "polygons",
+        "count": len(polygons.shapes),
+        "crs": polygons.crs.name,
+        "bounds": shapely.total_bounds(polygons.projected(LONLAT)),
+        "attributes": list(map(str, polygons.attributes.columns)),
+        **asdict(polygons.notes),
+    }
+
+
+def _describe(files: Sequence[Path]) -> list[Description]:
+    found = catalogue_of(files)
+    items = [
+        describe_scene(item.scene)
+        if item.scene
+        else {"kind": "scene", "file": item.files[0].name, "problem": item.problem}
+        for item in found.found_scenes
+    ]
+    shelves: list[tuple[Callable[[Path], Description], list[Path]]] = [
+        (_stations, found.tables),
+        (describe_raster, found.rasters),
+        (describe_polygons, found.polygons),
+        (describe_modis, found.modis),
+        (_modis_points, found.modis_points),
+        (describe_gldas, found.gldas),
+        (lambda _: {"kind": "soil moisture"}, found.soil_moisture),
+        (lambda _: {"kind": "unknown"}, found.unknown),
+    ]
+    return items + [_tried(describe, path) for describe, paths in shelves for path in paths]
+
+
+def _tried(describe: Callable[[Path], Description], path: Path) -> Description:
+    try:
+        return {"file": path.name, **describe(path)}
+    except EtError as error:
+        return {"file": path.name, "kind": "unreadable", "problem": str(error)}
+
+
+def _placement(grid: Grid) -> Description:
+    size = {"width": grid.width, "height": grid.height}
+    if grid.crs is None:
+        return {**size, "crs": None}
+    return {
+        **size,
+        "crs": grid.crs.to_string(),
+        "pixel_size_m": round(grid.pixel_size_m, 1),
+        "bounds": grid.lonlat_bounds,
+    }
+
+
+def _metadata(path: Path) -> Description:
+    mtl = read_mtl(path)
+    return {
+        "kind": "landsat metadata",
+        **{
+            key: getattr(mtl, key)
+            for key in ("id", "satellite", "sensor", "level", "collection", "time", "sun_elevation")
+        },
+        "has_thermal": not mtl.no_thermal,
+        "no_thermal_because": mtl.no_thermal,
+    }
+
+
+def _modis_points(path: Path) -> Description:
+    return {"kind": "modis points", "rows_by_site": Counter(read_modis_points(path)["site"])}
+
+
+def _stations(path: Path) -> Description:
+    readings = examine_file(path)
+    if not any(reading.stations for reading in readings):
+        raise EtError(readings[0].problem)
+    return {
+        "kind": "stations",
+        "format": readings[0].dialect,
+        "columns": [{"header": c.header, "meaning": c.meaning, "unit": c.unit} for r in readings for c in r.columns],
+        "stations": [
+            {
+                "name": station.name,
+                **asdict(station.site),
+                "step_minutes": station.step.total_seconds() / 60,
+                "first": station.readings.index[0],
+                "last": station.readings.index[-1],
+                "rows": len(station.readings),
+                **asdict(station.notes),
+            }
+            for reading in readings
+            for station in reading.stations
+        ],
+    }

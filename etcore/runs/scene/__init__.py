@@ -1,0 +1,1 @@
+"""One scene and its weather, through a model, to a stored result."""

@@ -1,0 +1,70 @@
+"""The stations' weather, spread over the ground."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from etcore.analysis.interpolation import inverse_distance_weights, leave_one_out, weighted_mean
+from etcore.arrays import Values
+from etcore.physics import atmosphere
+from etcore.runs.scene.forcing import Air
+
+_TEMPERATURES = ("air_temp_c", "tmin_c", "tmax_c")
+_CHECKED = (*_TEMPERATURES, "vapour_pressure_kpa", "wind_2m_ms")
+
+
+@dataclass(frozen=True)
+class Spot:
+    lat: float
+    lon: float
+    elevation: float
+    located: bool  # False where the scene's centre stands in for the station's place
+
+
+@dataclass(frozen=True)
+class Observation:
+    """What one station, or the user, says of the overpass and its day."""
+
+    name: str
+    basis: str  # "sub-daily readings", "daily records" or "typed in"
+    spot: Spot
+    air: Air
+
+
+class AirField:
+    """Inverse distance between stations. Temperature and pressure go to sea level first, and back up at each pixel."""
+
+    def __init__(self, observations: Sequence[Observation], clear_sky: bool = False) -> None:
+        self.observations = list(observations)
+        self._lons, self._lats, self._heights = np.array(
+            [(o.spot.lon, o.spot.lat, o.spot.elevation) for o in observations]
+        ).T
+        self._values = {f.name: np.array([getattr(o.air, f.name) for o in observations], float) for f in fields(Air)}
+        for name in _TEMPERATURES:
+            self._values[name] += atmosphere.LAPSE_RATE * self._heights
+        self._values["pressure_kpa"] /= atmosphere.pressure(self._heights)
+        if clear_sky:
+            self._values["transmissivity"][:] = self._values["daily_transmissivity"][:] = np.nan
+
+    def at(self, lon: Values, lat: Values, elevation: Values) -> Air:
+        weights = self._weights(lon, lat)
+        values = {name: weighted_mean(known, weights) for name, known in self._values.items()}
+        for name in _TEMPERATURES:
+            values[name] = values[name] - atmosphere.LAPSE_RATE * elevation
+        values["pressure_kpa"] = values["pressure_kpa"] * atmosphere.pressure(elevation)
+        return Air(**values)
+
+    def elevation_at(self, lon: float, lat: float) -> float:
+        return float(weighted_mean(self._heights, self._weights(lon, lat)))
+
+    def leave_one_out(self) -> dict[str, Any]:
+        """How far off each station's value is when the others must supply it. Empty for a single station."""
+        if len(self.observations) < 2:
+            return {}
+        errors = {name: leave_one_out(self._values[name], self._lons, self._lats) for name in _CHECKED}
+        return {name: {"rmse": np.sqrt(np.mean(error**2)), "errors": error} for name, error in errors.items()}
+
+    def _weights(self, lon: Values, lat: Values) -> list[Values]:
+        return inverse_distance_weights(self._lons, self._lats, lon, lat) if len(self.observations) > 1 else [1]

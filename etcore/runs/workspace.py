@@ -1,0 +1,165 @@
+"""One user's files on disk: uploads, opened folders, results and remembered choices."""
+
+import json
+import os
+import secrets
+import shutil
+import threading
+from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import IO, Any
+
+from etcore import bundle
+from etcore.errors import EtError
+from etcore.io.archives import files_under, is_archive, unpack
+from etcore.io.exports import safe_file_name
+from etcore.runs.results import Result
+
+FORMAT_VERSION = 1
+_STATE_LOCK = threading.RLock()
+
+
+class Workspace:
+    def __init__(self, root: Path, quota_bytes: int | None = None) -> None:
+        self.root, self.quota_bytes = root, quota_bytes
+        self.uploads, self.results_folder, self.jobs_folder = root / "uploads", root / "results", root / "jobs"
+        self.mapping_file = root / "station-mapping.json"  # the user's corrections to how station files are read
+        self._state_file = root / "workspace.json"
+
+    def recall(self, key: str, default: Any = None) -> Any:
+        return self._state().get(key, default)
+
+    def remember(self, key: str, value: Any) -> None:
+        """Keep a small JSON value over a refresh and a restart."""
+        with _STATE_LOCK:
+            state = self._state()
+            if state.get(key) != value:
+                write_json(self._state_file, {**state, key: value, "format_version": FORMAT_VERSION})
+
+    def add_upload(self, name: str, content: IO[bytes]) -> bool:
+        """Store a file, or unpack an archive into a folder of its name. True if it replaced an earlier upload."""
+        self.require_room(content.seek(0, os.SEEK_END))
+        content.seek(0)
+        target = self.uploads / safe_file_name(name.replace("\\", "/").rsplit("/", 1)[-1])
+        landing = self.uploads / f".incoming-{secrets.token_hex(4)}"
+        try:
+            landing.mkdir(parents=True)
+            arrived = landing / target.name
+            with arrived.open("wb") as file:
+                shutil.copyfileobj(content, file, 1 << 20)
+            if is_archive(arrived):
+                unpack(arrived, landing / ".unpacked", self.room_left())
+                arrived = landing / ".unpacked"
+            replaced = target.exists()
+            _delete(target)
+            arrived.rename(target)
+        except OSError as error:
+            raise EtError(f"{name} could not be stored: {error.strerror}.") from None
+        finally:
+            shutil.rmtree(landing, ignore_errors=True)
+        return replaced
+
+    def open_folder(self, folder: Path) -> None:
+        """Read a folder where it is, without a copy."""
+        if not folder.is_dir():
+            raise EtError(f"{folder} is not a folder on this computer.")
+        self._add_to("folders", str(folder.resolve()))
+
+    def open_demo(self, study: str) -> None:
+        self._add_to("demos", study)
+
+    def sources(self) -> list[Path]:
+        """Each upload, opened folder and demo study."""
+        uploads = sorted(path for path in self.uploads.glob("*") if not path.name.startswith("."))
+        demos = [bundle.SAMPLE_DATA / study for study in self.recall("demos", [])]
+        return [*uploads, *map(Path, self.recall("folders", [])), *demos]
+
+    def files(self) -> list[Path]:
+        found = (files_under(source) if source.is_dir() else [source] for source in self.sources() if source.exists())
+        return list(dict.fromkeys(file for files in found for file in files))
+
+    def remove(self, source: Path) -> None:
+        """Delete an upload. An opened folder or a demo study is only forgotten."""
+        if source.parent == self.uploads:
+            _delete(source)
+            return
+        with _STATE_LOCK:
+            self.remember("folders", [folder for folder in self.recall("folders", []) if Path(folder) != source])
+            self.remember(
+                "demos", [study for study in self.recall("demos", []) if bundle.SAMPLE_DATA / study != source]
+            )
+
+    def new_result_folder(self) -> Path:
+        return self.results_folder / f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
+
+    def results(self) -> list[Result]:
+        """The newest first."""
+        found = []
+        for folder in self.results_folder.glob("[!.]*"):
+            with suppress(EtError):
+                found.append(Result(folder))
+        return sorted(found, key=lambda result: result.record["created"], reverse=True)
+
+    def result(self, name: str) -> Result:
+        """By its folder's name, which may come from a URL."""
+        if name != safe_file_name(name) or not (self.results_folder / name).is_dir():
+            raise EtError("There is no such result.")
+        return Result(self.results_folder / name)
+
+    def delete_result(self, result: Result) -> None:
+        doomed = self.result(result.folder.name).folder
+        _delete(doomed.rename(doomed.with_name(f".deleted-{doomed.name}")))  # never half a result
+
+    def delete_everything(self) -> None:
+        shutil.rmtree(self.root, ignore_errors=True)
+
+    def used_bytes(self) -> int:
+        total = 0
+        for folder, _, names in os.walk(self.root):
+            for name in names:
+                with suppress(OSError):
+                    total += Path(folder, name).stat().st_size
+        return total
+
+    def room_left(self) -> int | None:
+        return None if self.quota_bytes is None else max(0, self.quota_bytes - self.used_bytes())
+
+    def require_room(self, size: int = 1) -> None:
+        if self.quota_bytes is not None and size > (self.room_left() or 0):
+            raise EtError(
+                f"Your space on this server ({self.quota_bytes / 1024**3:.3g} GB) is too full for this. Delete some "
+                "files on the Data page, or some results on Home."
+            )
+
+    def _add_to(self, key: str, item: str) -> None:
+        with _STATE_LOCK:
+            self.remember(key, list(dict.fromkeys([*self.recall(key, []), item])))
+
+    def _state(self) -> dict[str, Any]:
+        try:
+            with _STATE_LOCK:
+                state = dict(json.loads(self._state_file.read_text(encoding="utf-8")))
+        except (FileNotFoundError, ValueError):
+            return {}
+        if state.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
+            raise EtError(f"{self.root} was last used by a newer ET Workbench. Upgrade to open it.")
+        return state
+
+
+def write_json(path: Path, value: Any) -> None:
+    """Readers see the old file or the new one, never a part."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
+    try:
+        draft.write_text(json.dumps(value, ensure_ascii=False, indent=1), encoding="utf-8")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _delete(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Statistics of a map by land cover or by polygon."""

@@ -1,0 +1,27 @@
+"""The pages, in the order of the work."""
+
+import streamlit as st
+
+from etcore import bundle
+
+_ICONS = {
+    "home": "home",
+    "data": "upload_file",
+    "run": "play_circle",
+    "maps": "map",
+    "zones": "grid_view",
+    "compare": "compare",
+    "validate": "fact_check",
+    "season": "calendar_month",
+    "fusion": "join_inner",
+}
+
+
+def page(name: str) -> st.Page:
+    """For st.page_link and st.switch_page."""
+    icon = f":material/{_ICONS[name]}:"
+    return st.Page(bundle.PAGES / f"{name}.py", title=name.title(), icon=icon, url_path=name, default=name == "home")
+
+
+def pages() -> list[st.Page]:
+    return [page(name) for name in _ICONS if (bundle.PAGES / f"{name}.py").exists()]

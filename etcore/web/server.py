@@ -1,0 +1,70 @@
+"""The parts from which app.py builds the Streamlit application."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+from starlette.middleware import Middleware
+from streamlit import config
+
+from etcore import limits
+from etcore.errors import EtError
+from etcore.web import hosting
+from etcore.web.routes import routes
+from etcore.web.text import show_error
+
+SCRIPT = Path(__file__).with_name("main.py")
+# Set here rather than in .streamlit/config.toml, which would only be found from a checkout's own folder.
+_OPTIONS = {
+    "browser.gatherUsageStats": False,
+    "client.toolbarMode": "viewer",
+    "client.showErrorDetails": "none",
+    "server.maxUploadSize": limits.UPLOAD_MB,
+    "server.fileWatcherType": "none",
+    "runner.magicEnabled": False,
+    "theme.baseFontSize": 15,
+    "theme.headingFontSizes": ["1.9rem", "1.45rem", "1.2rem", "1.05rem"],
+    "theme.light.primaryColor": "#0b6e99",
+    "theme.light.secondaryBackgroundColor": "#eef4f6",
+    "theme.light.textColor": "#17252e",
+    "theme.dark.primaryColor": "#2a93bd",
+    "theme.dark.backgroundColor": "#0f181e",
+    "theme.dark.secondaryBackgroundColor": "#1b2932",
+}
+_log = logging.getLogger(__name__)
+
+
+def app_arguments() -> dict[str, Any]:
+    for key, value in _OPTIONS.items():
+        if not config.is_manually_set(key):
+            config.set_option(key, value, "etcore")
+    hosting.quota_bytes(), hosting.expiry_days()  # a bad setting stops the server now, not at the first visit
+    middleware = [Middleware(hosting.Gatekeeper)]
+    return {"routes": routes(), "middleware": middleware, "lifespan": _lifespan, "on_script_error": _explain}
+
+
+@asynccontextmanager
+async def _lifespan(_: object) -> AsyncIterator[None]:
+    async def sweep() -> None:
+        while not hosting.is_local():
+            await asyncio.to_thread(hosting.delete_expired)
+            await asyncio.sleep(3600)
+
+    sweeper = asyncio.create_task(sweep())
+    yield
+    sweeper.cancel()
+
+
+def _explain(error: Exception) -> bool:
+    if isinstance(error, EtError):
+        show_error(error)
+    else:
+        _log.error("A page failed", exc_info=error)
+        st.error(
+            f"An unexpected {type(error).__name__} stopped this page. Your files and results are safe; the server's log has the details."
+        )
+    return True

@@ -1,0 +1,113 @@
+"""This visitor's workspace, and the choices that follow them from page to page."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+import streamlit as st
+
+from etcore import bundle
+from etcore.io.scene import Scene
+from etcore.layers import Layer
+from etcore.runs.catalogue import Catalogue, catalogue_of
+from etcore.runs.results import Result
+from etcore.runs.workspace import Workspace
+from etcore.web import hosting
+
+
+def workspace() -> Workspace:
+    return hosting.workspace_for(st.context.cookies)
+
+
+def catalogue() -> Catalogue:
+    """What was recognised among the visitor's files."""
+    return catalogue_of(workspace().files())
+
+
+def scenes_by_title(found: Catalogue) -> dict[str, Scene]:
+    titles = distinct([f"{scene.title}{' (synthetic)' if scene.synthetic else ''}" for scene in found.scenes])
+    return dict(zip(titles, found.scenes, strict=True))
+
+
+def file_label(path: Path) -> str:
+    return f"{path.name} (synthetic demo)" if path.is_relative_to(bundle.SAMPLE_DATA) else path.name
+
+
+def pick_file(
+    label: str, files: Sequence[Path], key: str, none: str | None = None, help: str | None = None
+) -> Path | None:
+    """One of the files. With `none`, the words for choosing no file, which is then the first choice."""
+    options: list[Path | None] = [None, *files] if none else [*files]
+    labels = dict(zip(files, distinct([file_label(path) for path in files]), strict=True))
+    return st.selectbox(
+        label,
+        options,
+        format_func=lambda path: labels[path] if path else none,
+        key=key,
+        help=help,
+        persist_state="session",
+    )
+
+
+def result_labels(results: Sequence[Result]) -> dict[str, str]:
+    """By folder name. Runs with one title are numbered in the order in which they were made."""
+    titles = [
+        f"{result.title}{' (synthetic)' if result.synthetic and 'synthetic' not in result.title.lower() else ''}"
+        for result in reversed(results)
+    ]
+    return dict(zip((result.folder.name for result in results), reversed(distinct(titles)), strict=True))
+
+
+def distinct(labels: Sequence[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    numbered = []
+    for label in labels:
+        seen[label] += 1
+        numbered.append(label if seen[label] == 1 else f"{label}, no. {seen[label]}")
+    return numbered
+
+
+def show_result(name: str) -> None:
+    """Make a result, by its folder's name, the one that the pages open."""
+    recent = workspace().recall("recent_results", [])
+    workspace().remember("recent_results", list(dict.fromkeys([name, *recent]))[:20])
+
+
+def pick_result(results: Sequence[Result], key: str, label: str = "Result") -> Result:
+    """One of some results (there must be one). The choice holds on other pages, and over a refresh."""
+    by_name, labels = {result.folder.name: result for result in results}, result_labels(results)
+    recent = (name for name in workspace().recall("recent_results", []) if name in by_name)
+    st.session_state[key] = next(recent, next(iter(by_name)))
+    name = st.selectbox(
+        label,
+        list(by_name),
+        format_func=labels.__getitem__,
+        key=key,
+        on_change=lambda: show_result(st.session_state[key]),
+    )
+    return by_name[name]
+
+
+def pick_layer(layers: Sequence[Layer], key: str) -> Layer:
+    by_name = {layer.name: layer for layer in layers}
+    if st.session_state.get(key) not in by_name:
+        st.session_state[key] = layers[0].name
+    return by_name[
+        st.selectbox(
+            "Layer", list(by_name), format_func=lambda name: by_name[name].title, key=key, persist_state="session"
+        )
+    ]
+
+
+def pick_date(layer: Layer, key: str) -> date | None:
+    """A slider where the layer has several dates, and nothing where it has one or none."""
+    if len(layer.dates) < 2:
+        return layer.dates[0] if layer.dates else None
+    label, form = ("Month", "%B %Y") if layer.period == "month" else ("Date", "%Y-%m-%d")
+    key = f"{key}-{layer.dates[0]}-{layer.dates[-1]}-{len(layer.dates)}"
+    middle = layer.dates[len(layer.dates) // 2]
+    chosen: date = st.select_slider(
+        label, layer.dates, middle, format_func=lambda day: day.strftime(form), key=key, persist_state="session"
+    )
+    return chosen

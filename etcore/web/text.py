@@ -1,0 +1,45 @@
+"""Users' text stays text, in Markdown and in the map's HTML."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from etcore.errors import EtError
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit finds links, emoji and icons in text after it has undone the escapes. A word joiner parts them unseen.
+_LINK_OR_EMOJI = re.compile(r"(?<=:)(?=[/a-zA-Z+_-])|(?<=www)(?=\.)|(?<=@)|(?<=-)(?=[->])|(?<=[<>~])(?=[-=])")
+
+
+def md(text: object) -> str:
+    """For anything that Streamlit reads as Markdown: messages, captions, labels and headings."""
+    return _PUNCTUATION.sub(lambda found: "\\" + found[0], _LINK_OR_EMOJI.sub("\u2060", " ".join(str(text).split())))
+
+
+def map_text(text: object) -> str:
+    """For tooltips, which pass through Jinja, a JavaScript template and HTML in turn."""
+    return "".join(char if char.isalnum() or char == " " else f"&#{ord(char)};" for char in str(text))
+
+
+def bullets(lines: Iterable[str]) -> None:
+    st.markdown("\n".join(f"- {md(line)}" for line in lines))
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    if lines := [md(warning) for warning in warnings]:
+        st.warning(lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines), icon=":material/warning:")
+
+
+def show_error(error: object) -> None:
+    st.error(md(error), icon=":material/error:")
+
+
+@contextmanager
+def errors_shown() -> Iterator[None]:
+    """Bad input ends the block with its message, and the rest of the page goes on."""
+    try:
+        yield
+    except EtError as error:
+        show_error(error)

@@ -1,0 +1,57 @@
+import streamlit as st
+
+from etcore import bundle
+from etcore.web import data_view, session, uploads
+from etcore.web.navigation import page
+from etcore.web.station_editor import station_editor
+
+st.title("Data")
+drop, folder = st.columns([3, 2], gap="large")
+with drop:
+    uploads.uploader(
+        "Drop in scenes, station files, elevation, land cover or polygons",
+        help="Landsat as .tar, .tar.gz, .zip or loose bands with their MTL file; or three rasters with albedo, ndvi and "
+        "lst in their names. Station tables as CSV, text or Excel. MODIS and GLDAS files as downloaded.",
+    )
+with folder:
+    uploads.folder_opener()
+
+workspace, found = session.workspace(), session.catalogue()
+if not workspace.sources():
+    st.info(
+        "For an ET map you need a **Landsat scene** (the .tar from USGS EarthExplorer will do as it is) and the "
+        "**weather** of that day, from a station file or typed in. Each file is recognised by itself, and shown here.",
+        icon=":material/info:",
+    )
+    if st.button("Use the synthetic demo files", icon=":material/science:"):
+        workspace.open_demo("valley")
+        st.rerun()
+    st.stop()
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    if found.scenes and st.button("Next: run a model", type="primary", icon=":material/arrow_forward:"):
+        st.switch_page(page("run"))
+    if found.modis and (bundle.PAGES / "season.py").exists():
+        st.page_link(page("season"), label="A season from MODIS")
+    if found.tables:
+        st.page_link(page("validate"), label="Check a map or a pan against the stations")
+
+if found.found_scenes:
+    st.header("Scenes")
+    data_view.show_scenes(found)
+
+st.header("Stations")
+scene = found.scenes[0] if found.scenes else None
+if found.tables and len(found.scenes) > 1:
+    scenes = session.scenes_by_title(found)
+    scene = scenes[
+        st.selectbox("Check them against", list(scenes), key="data-scene", persist_state="session", width=420)
+    ]
+station_editor(workspace, found.tables, scene.grid.centre[::-1] if scene else None, scene.time if scene else None)
+
+if not (others := data_view.other_files(found)).empty:
+    st.header("Other files")
+    st.dataframe(others, hide_index=True, column_config={"Details": st.column_config.TextColumn(width="large")})
+
+with st.expander("Remove files"):
+    uploads.source_remover()

@@ -1,0 +1,76 @@
+import streamlit as st
+
+from etcore.runs.wording import headline
+from etcore.web import anchors, demos, map_panels, maps, session
+from etcore.web.text import md, show_warnings
+
+results = session.workspace().results()
+if not results:
+    st.title("Maps")
+    demos.offer_demo("There is no result to show yet. Run a model on your own files, or open the demo.", "maps")
+    st.stop()
+
+first, second, third, fourth = st.columns([5, 4, 2, 2], vertical_alignment="bottom")
+with first:
+    result = session.pick_result(results, "maps-result")
+with second:
+    layer = session.pick_layer(list(result.layers.values()), "maps-layer")
+opacity = third.slider("Opacity", 0, 100, 85, 5, "%d %%", key="maps-opacity", persist_state="session")
+with fourth.popover("Map options", width="stretch"):
+    marked = st.toggle("Show anchors and stations", True, key="maps-marks", persist_state="session")
+    basemap = st.radio(
+        "Background (needs the internet)", ["None", *maps.BASEMAPS], key="maps-base", persist_state="session"
+    )
+    span = layer.display_range
+    if span and st.toggle("Set the colour range", key="maps-own-range"):
+        ends = zip(("From", "To"), span, strict=True)
+        low, high = (
+            st.number_input(end, value=round(at, 2), format="%g", key=f"maps-{end}-{layer.name}") for end, at in ends
+        )
+        span = (low, high) if high > low else span
+day = session.pick_date(layer, "maps-day")
+
+key = f"map-{result.folder.name}"
+click = maps.last_click(key)
+picture, side = st.columns([2, 1], gap="medium")
+with picture:
+    if result.grid.crs is None:
+        maps.show_small_map(result, layer.name, day, span)
+    else:
+        marks = [*anchors.anchor_marks(result), *maps.station_marks(result)] if marked else []
+        maps.show_map(
+            key,
+            result.grid.lonlat_bounds,
+            base=result,
+            tiles=maps.result_tiles(result, layer.name, day, span, opacity / 100),
+            marks=marks + ([maps.Mark(*click, radius=6)] if click else []),
+            basemap=basemap if basemap in maps.BASEMAPS else None,
+            clickable=True,
+            height=520,
+        )
+    legend, meaning = st.columns(2)
+    with legend:
+        maps.show_legend(layer, span)
+    meaning.caption(md(layer.description))
+with side:
+    if sentence := headline(result):
+        st.markdown(f"{':orange-badge[synthetic] ' if result.synthetic else ''}{md(sentence)}")
+    if result.grid.crs and map_panels.pixel_panel(result, day, click) and click:
+        anchors.anchor_buttons(result, click)
+    show_warnings(result.warnings)
+
+tabs = ["Histogram", *(["Anchors"] if anchors.anchors_of(result) else []), "What was assumed", "Downloads"]
+for name, tab in zip(tabs, st.tabs(tabs, key="maps-tab", on_change="rerun"), strict=True):
+    if tab.open:
+        with tab:
+            if name == "Histogram":
+                counted = layer if layer.kind == "values" else result.main_layer
+                map_panels.histogram_panel(
+                    result, counted, day if day in counted.dates else next(iter(counted.dates), None)
+                )
+            elif name == "Anchors":
+                anchors.anchors_panel(result)
+            elif name == "Downloads":
+                map_panels.downloads_panel(result, layer, day)
+            else:
+                map_panels.notes_panel(result)

@@ -1,0 +1,32 @@
+import os
+
+import pytest
+
+from tests.browser.driver import Visitor, chromium, serve
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with chromium() as found:
+        if not found:
+            reason = "no Chromium: install it, run `playwright install chromium`, or set ETCORE_CHROMIUM"
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+        yield found
+
+
+@pytest.fixture(scope="session")
+def server(browser, tmp_path_factory):
+    """One server for all the tests. Each visitor has a workspace of its own there."""
+    with serve(tmp_path_factory.mktemp("server")) as (url, _):
+        yield url
+
+
+@pytest.fixture
+def visitor(browser, server):
+    """A new browser on the Home page. The test fails if it asked anything of another host, or a page broke."""
+    visitor = Visitor(browser, server)
+    visitor.open()
+    yield visitor
+    unexpected = visitor.page.get_by_text("An unexpected").count()
+    visitor.context.close()
+    assert (visitor.outside, visitor.script_errors, unexpected) == ([], [], 0)
