@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, TypeVar
 
+import numpy as np
+
 from etcore.arrays import Array
 from etcore.layers import Layer
 from etcore.models.inputs import GivenAnchors, Surface, Survey, Weather
@@ -27,6 +29,7 @@ class Model(ABC, Generic[ModelSettings, Calibration]):
     settings_type: ClassVar[type[Any]]
     layers: tuple[Layer, ...]  # daily ET first
     needs_thermal: ClassVar[bool] = True
+    needs_anchors: ClassVar[bool] = False
     needs_wind_profile: ClassVar[bool] = False
 
     def __init__(self, settings: ModelSettings) -> None:
@@ -43,6 +46,13 @@ class Model(ABC, Generic[ModelSettings, Calibration]):
     @abstractmethod
     def compute(self, surface: Surface, weather: Weather, calibration: Calibration) -> Outputs:
         """Each pixel's value depends on that pixel alone. Inputs hold no NaN."""
+
+    def compute_where_able(self, surface: Surface, weather: Weather, calibration: Calibration) -> Outputs:
+        """`compute`, with NaN on table rows that lack the surface temperature which this model needs."""
+        outputs = self.compute(surface, weather, calibration)
+        if not self.needs_thermal or np.all(surface.lst_measured):
+            return outputs
+        return Outputs({name: np.where(surface.lst_measured, v, np.nan) for name, v in outputs.layers.items()})
 
     def layers_for(self, calibration: Calibration) -> tuple[Layer, ...]:
         """The layers that `compute` gives on this scene."""

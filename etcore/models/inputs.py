@@ -33,7 +33,7 @@ class Pixels:
 class Surface(Pixels):
     albedo: Array
     ndvi: Array
-    lst: Array  # K; the air's temperature where the scene has no thermal band
+    lst: Array  # K; the air's temperature where none was measured
     emissivity: Array
     cover: Array  # the share of the ground under plants
     lai: Array
@@ -41,7 +41,8 @@ class Surface(Pixels):
     snow: Array  # bool
     elevation: Values  # m
     lat: Values
-    savi: Array | None = None  # None for ready-made rasters
+    savi: Array
+    lst_measured: Values = True
     height: Array | None = None  # m, of trees and buildings from land cover; NaN where greenness must tell
     built_up: Array | None = None  # bool, from land cover
 

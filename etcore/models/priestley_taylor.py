@@ -90,6 +90,7 @@ class PriestleyTaylor(Model[PriestleyTaylorSettings, TriangleCalibration]):
     )
     settings_type = PriestleyTaylorSettings
     layers = (*balance.FLUX_LAYERS, POTENTIAL_ET, VTCI)
+    needs_anchors = True
 
     def calibrate(self, survey: Survey, notes: Notes) -> TriangleCalibration:
         elevation = float(np.median(survey.surface.elevation))

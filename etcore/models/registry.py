@@ -7,9 +7,11 @@ from etcore.errors import EtError
 from etcore.models.base import Model
 from etcore.models.priestley_taylor import PriestleyTaylor
 from etcore.models.sebal import Sebal
+from etcore.models.sebs import Sebs
 
 _MODELS: list[type[Model[Any, Any]]] = [
     Sebal,
+    Sebs,
     PriestleyTaylor,
 ]
 MODELS = {model.name: model for model in _MODELS}

@@ -66,6 +66,7 @@ class Sebal(Model[SebalSettings, SebalCalibration]):
     description = "Scales every pixel between the scene's wettest and driest land. It needs both in view."
     settings_type = SebalSettings
     layers = balance.FLUX_LAYERS
+    needs_anchors = True
     needs_wind_profile = True
 
     def calibrate(self, survey: Survey, notes: Notes) -> SebalCalibration:

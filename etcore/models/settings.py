@@ -43,7 +43,7 @@ class SurfaceSettings(Settings):
     ndvi_bare: float = setting(0.15, "NDVI of bare ground", "Plant cover is 0 here.", ge=-0.2, le=0.5)
     ndvi_full: float = setting(0.85, "NDVI of full cover", "Plant cover is 1 here.", ge=0.3, le=1)
     lai: Literal["cover", "savi"] = setting(
-        "cover", "Leaf area from", "Plant cover, or the soil-adjusted vegetation index (which needs reflectance bands)."
+        "cover", "Leaf area from", "Plant cover, or the soil-adjusted vegetation index."
     )
     emissivity: Literal["cover", "ndvi"] = setting(
         "cover", "Emissivity from", "0.986 + 0.004 cover, or 1.0094 + 0.047 ln NDVI."

@@ -28,6 +28,11 @@ def savi(nir: Values, red: Values, soil_factor: float = 0.5) -> Values:
     return (1 + soil_factor) * (nir - red) / (nir + red + soil_factor)
 
 
+def savi_from_ndvi(ndvi: Values) -> Values:
+    """Where the bands are not at hand (Fisher et al. 2008)."""
+    return 0.45 * ndvi + 0.132
+
+
 def weighted_albedo(bands: Sequence[Values], weights: Sequence[float]) -> Values:
     return sum(weight * band for weight, band in zip(weights, bands, strict=True))
 

@@ -12,18 +12,18 @@ _ALBEDO_RANGE = (0.01, 0.95)
 
 
 def surface_from_indices(
-    *, albedo: Array, ndvi: Array, lst: Array, savi: Array | None, settings: SurfaceSettings, **others: Values
+    *, albedo: Array, ndvi: Array, lst: Array, savi: Values, settings: SurfaceSettings, **others: Values
 ) -> Surface:
-    """For pixels or table rows whose albedo, NDVI and temperature are known. `others` are Surface's remaining fields."""
+    """For pixels or table rows. `savi` is NaN where it is unknown, and `others` are Surface's remaining fields."""
     cover = surface.cover_fraction(ndvi, settings.ndvi_bare, settings.ndvi_full)
-    from_savi = settings.lai == "savi" and savi is not None
+    savi = np.where(np.isnan(savi), surface.savi_from_ndvi(ndvi), savi)
     return Surface(
         albedo=np.clip(albedo, *_ALBEDO_RANGE),
         ndvi=ndvi,
         lst=lst,
         savi=savi,
         cover=cover,
-        lai=surface.lai_from_savi(savi) if from_savi else surface.lai_from_cover(cover),
+        lai=surface.lai_from_savi(savi) if settings.lai == "savi" else surface.lai_from_cover(cover),
         emissivity=_emissivity(ndvi, settings),
         **others,
     )
@@ -33,7 +33,7 @@ def surface_from_scene(
     scene: Scene, pixels: SceneBlock, weather: Weather, settings: SurfaceSettings, elevation: Values, **others: Values
 ) -> Surface:
     if pixels.albedo is not None and pixels.ndvi is not None:
-        albedo, ndvi, savi = pixels.albedo, pixels.ndvi, None
+        albedo, ndvi, savi = pixels.albedo, pixels.ndvi, np.nan
     else:
         red, nir = pixels.reflectance[2:4]
         albedo = _albedo(scene, pixels.reflectance, elevation, settings)
@@ -50,6 +50,7 @@ def surface_from_scene(
         albedo=albedo,
         ndvi=ndvi,
         lst=lst,
+        lst_measured=pixels.thermal is not None,
         savi=savi,
         settings=settings,
         water=pixels.state == WATER,

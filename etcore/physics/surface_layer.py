@@ -1,0 +1,154 @@
+"""SEBS's surface layer (Su 2002): roughness for heat, the stability functions, and the bulk transfer equations."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from etcore.arrays import Array, Values
+from etcore.physics import atmosphere
+from etcore.physics.atmosphere import SPECIFIC_HEAT
+from etcore.physics.turbulence import GRAVITY
+
+KARMAN = 0.4
+ROUGHNESS_PER_HEIGHT = 0.136
+_DRAG, _LEAF_HEAT_TRANSFER, _PRANDTL, _SOIL_ROUGHNESS = 0.2, 0.01, 0.71, 0.009
+_A, _B, _D, _N = 0.33, 0.41, 0.057, 0.78  # Brutsaert 1999
+_ROUNDS = 4
+_MOST_STABLE = 1.0  # z/L at the wind's height. The stable air over a cool field is shallow, and does not reach it.
+
+ExcessResistance = Callable[[Array], Values]  # kB⁻¹ from friction velocity
+
+
+def excess_resistance(lai: Values, air_temp_k: Values, pressure_kpa: Values) -> ExcessResistance:
+    """kB⁻¹ = ln(z0m/z0h) of canopy, soil and their mixture (Su et al. 2001). Only its last step needs u*."""
+    lai = np.maximum(lai, 0.01)
+    soil = np.exp(-lai / 2)
+    cover = 1 - soil
+    ratio = 0.32 - 0.264 * np.exp(-15.1 * _DRAG * lai)  # u* over the wind at the canopy's top
+    extinction = _DRAG * lai / (2 * np.square(ratio))
+    canopy = KARMAN * _DRAG / (4 * _LEAF_HEAT_TRANSFER * ratio * (1 - np.exp(-extinction / 2)))
+    viscosity = 1.327e-5 * (101.325 / pressure_kpa) * (air_temp_k / atmosphere.ZERO_CELSIUS) ** 1.81
+    constant = np.square(cover) * canopy - np.square(soil) * math.log(7.4)
+    mixed = cover * soil * ratio * (2 * KARMAN * ROUGHNESS_PER_HEIGHT * _PRANDTL ** (2 / 3))
+    bare, reynolds_per_speed = 2.46 * np.square(soil), _SOIL_ROUGHNESS / viscosity
+
+    def at(friction_velocity: Array) -> Values:
+        root_reynolds = np.sqrt(reynolds_per_speed * friction_velocity)
+        return constant + mixed * root_reynolds + bare * np.sqrt(root_reynolds)
+
+    return at
+
+
+def psi_momentum_unstable(y: Values) -> Values:
+    """For y = -z/L (Brutsaert 1999)."""
+    x = np.cbrt(np.minimum(y, _B**-3) / _A)
+    scale, squared = _B * _A ** (1 / 3), x * x
+    # ln(a + y) - ln a is ln(1 + x³), which is ln(1 + x) + ln(1 - x + x²).
+    logs = (1 + scale) * np.log(1 + x) + (1 - scale / 2) * np.log(1 - x + squared)
+    angle = np.arctan(x * (2 / math.sqrt(3)) - 1 / math.sqrt(3)) + math.pi / 6
+    return logs - 3 * scale * x + math.sqrt(3) * scale * angle
+
+
+def psi_heat_unstable(y: Values) -> Values:
+    return (1 - _D) / _N * np.log(1 + y**_N / _A)
+
+
+def psi_momentum_stable(zeta: Values) -> Values:
+    """For zeta = z/L (Beljaars and Holtslag 1991)."""
+    return -zeta - _stable_decay(zeta)
+
+
+def psi_heat_stable(zeta: Values) -> Values:
+    return 1 - (1 + zeta * (2 / 3)) ** 1.5 - _stable_decay(zeta)
+
+
+def _stable_decay(zeta: Values) -> Values:
+    return 0.667 * ((zeta - 5 / 0.35) * np.exp(-0.35 * zeta) + 5 / 0.35)
+
+
+@dataclass(frozen=True)
+class Heights:
+    """In m above the displacement height."""
+
+    wind: Array
+    temperature: Array
+    roughness: Array  # z0m
+
+
+class Transfer(NamedTuple):
+    sensible_heat: Array  # W/m², with no limit applied
+    friction_velocity: Array
+    heat_roughness: Array  # z0h
+    converged: Array
+
+
+def bulk_transfer(
+    warmer_by: Array, wind: Values, density: Values, virtual_temp_k: Values, heights: Heights, kb: ExcessResistance
+) -> Transfer:
+    """Solves for u*, H and L together. Every pixel takes the same rounds, so that none depends on its neighbours."""
+    stable = np.flatnonzero(warmer_by < 0)
+    richardson = np.maximum(GRAVITY * np.abs(warmer_by) / (virtual_temp_k * np.square(wind)), 1e-9)
+    log_wind, log_heat = np.log(heights.wind / heights.roughness), np.log(heights.temperature / heights.roughness)
+    most = np.full_like(richardson, np.inf)
+    most[stable] = np.log(_MOST_STABLE / heights.wind[stable])
+
+    def psi(unstable_form: Callable[[Values], Values], stable_form: Callable[[Values], Values], size: Array) -> Array:
+        values = unstable_form(size)
+        values[stable] = stable_form(size[stable])
+        return np.asarray(values)
+
+    def momentum_and_heat(inverse_length: Array) -> tuple[Array, Array, Array]:
+        forms = (psi_momentum_unstable, psi_momentum_stable)
+        momentum = (
+            log_wind - psi(*forms, heights.wind * inverse_length) + psi(*forms, heights.roughness * inverse_length)
+        )
+        excess = kb(KARMAN * wind / momentum)
+        heat_roughness = heights.roughness * np.exp(-excess)
+        forms = (psi_heat_unstable, psi_heat_stable)
+        correction = psi(*forms, heights.temperature * inverse_length) - psi(*forms, heat_roughness * inverse_length)
+        return momentum, log_heat + excess - correction, heat_roughness
+
+    # The unknown is ln|1/L|, and |1/L| = richardson · momentum² / heat. Secant steps settle where plain ones swing.
+    guess = np.minimum(np.log(richardson * np.square(log_wind) / (log_heat + kb(KARMAN * wind / log_wind))), most)
+    last_guess = last_answer = last_profiles = profiles = guess
+    for round_ in range(_ROUNDS):
+        momentum, heat, heat_roughness = momentum_and_heat(np.exp(guess))
+        last_profiles, profiles = profiles, momentum * heat
+        if round_ == _ROUNDS - 1:
+            break
+        answer = np.minimum(np.log(richardson * np.square(momentum) / heat), most)
+        moved = guess - last_guess
+        slope = np.clip((answer - last_answer) * moved / (np.square(moved) + 1e-8), -1, 0.7)
+        last_guess, last_answer, guess = guess, answer, np.minimum(guess + (answer - guess) / (1 - slope), most)
+    sensible = (density * wind * (SPECIFIC_HEAT * KARMAN**2)) * warmer_by / profiles
+    unsettled = np.abs(sensible * (last_profiles - profiles) / profiles)
+    return Transfer(
+        sensible, KARMAN * wind / momentum, heat_roughness, unsettled < np.maximum(0.02 * np.abs(sensible), 2)
+    )
+
+
+def wet_limit(
+    available: Array,
+    transfer: Transfer,
+    height: Array,
+    density: Values,
+    air_c: Values,
+    vapour: Values,
+    pressure: Values,
+) -> Array:
+    """The sensible heat of the same surface when it is wet. `available` is Rn - G, and is not negative."""
+    friction, heat_roughness = transfer.friction_velocity, transfer.heat_roughness
+    buoyancy = (
+        (0.61 * KARMAN * GRAVITY / atmosphere.latent_heat(air_c) / density)
+        * available
+        / (friction * np.square(friction))
+    )
+    correction = psi_heat_unstable(height * buoyancy) - psi_heat_unstable(heat_roughness * buoyancy)
+    resistance = (np.log(height / heat_roughness) - correction) / (KARMAN * friction)
+    gamma = atmosphere.psychrometric_constant(pressure)
+    deficit = np.maximum(atmosphere.saturation_vapour_pressure(air_c) - vapour, 0)
+    drying = (density * SPECIFIC_HEAT * deficit / gamma) / resistance
+    return np.asarray((available - drying) / (1 + atmosphere.saturation_slope(air_c) / gamma))
