@@ -3,6 +3,7 @@
 python -m benchmarks.fusion             400 x 400 pixels, beside the plain per-pixel version
 python -m benchmarks.fusion --scene     and a whole Landsat scene (minutes, on every core; Linux or macOS)
 python -m benchmarks.fusion --accuracy DIR      hold-out scores on every band of the test sets in DIR
+python -m benchmarks.fusion --daily     the demo series against its known daily ET, with and without a station
 """
 
 import argparse
@@ -21,14 +22,17 @@ import rasterio
 from affine import Affine
 from rasterio.warp import Resampling, calculate_default_transform, reproject
 from rasterio.windows import Window
+from scipy.interpolate import make_interp_spline
 
 from etcore.arrays import Array
 from etcore.fusion.estarfm import Pair, Target, predict
 from etcore.fusion.settings import FusionSettings
 from etcore.grid import Grid
 from etcore.io.rasters import open_raster
+from etcore.io.stations import read_stations
+from etcore.runs.demo import VALLEY
 from etcore.runs.engine import THREADS, Progress, map_blocks
-from etcore.runs.fusion import find_images, fuse_date
+from etcore.runs.fusion import choose_demand, find_images, fuse_date, fuse_series
 from etcore.runs.fusion.stack import FUSION_BLOCK
 from tests.fusion.plain import plain_estarfm
 
@@ -135,16 +139,38 @@ def accuracy(sets: Path, folder: Path) -> None:
             print(place.name, band, *(f"{each['rmse']:.1f}" for each in scores), sep=", ")
 
 
+def daily(folder: Path) -> None:
+    """The synthetic valley's series, from its three true maps, against the ET that its script gave every day."""
+    from sample_data.make_valley import frame, scene, study
+
+    land = study.make_landscape()
+    weather = study.make_weather(land.elevation[frame.cell_at(study.LOGGER.east_km, study.LOGGER.south_km)])
+    season = study.simulate(land.parcels, study.reference_et(weather), weather.rain_mm.sum(axis=1))
+    days = range(frame.SCENE_DAYS[0], frame.SCENE_DAYS[-1] + 1)
+    truth = np.array([scene.to_pixels(land.spread(season.et[day])) for day in days], np.float32)
+    fine, coarse = (find_images([VALLEY / name], folder) for name in ("truth", "mod16"))
+    print(f"{len(days)} days; the true total is {truth.sum(axis=0).mean():.0f} mm")
+    for demand in (None, choose_demand(read_stations([VALLEY / "stations" / "logger.csv"]), fine)):
+        result = fuse_series(fine, coarse, folder / "out", demand=demand)
+        offsets = [(day - result.dates[0]).days for day in result.dates]
+        fused = make_interp_spline(offsets, result.read_dates("et", result.grid.whole), k=1)(range(len(days)))
+        rmse, total = np.sqrt(np.mean((fused - truth) ** 2)), fused.sum(axis=0).mean()
+        print(f"  {'with' if demand else 'without'} the station: daily RMSE {rmse:.2f} mm/day, total {total:.0f} mm")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--scene", action="store_true")
     parser.add_argument("--accuracy", type=Path, metavar="DIR")
+    parser.add_argument("--daily", action="store_true")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as first, tempfile.TemporaryDirectory() as second:
         if arguments.accuracy:
             accuracy(arguments.accuracy, Path(first))
-            return
-        small(Path(first))
+        elif arguments.daily:
+            daily(Path(first))
+        else:
+            small(Path(first))
         if arguments.scene:
             scene(Path(second))
 

@@ -47,6 +47,11 @@ class DatedImage:
     modis: ModisImage | None = None
 
     @property
+    def is_landsat_band(self) -> bool:
+        """Straight from a download, and so with its clouds still in it."""
+        return bool(_LANDSAT_BAND.search(self.path.name))
+
+    @property
     def last_day(self) -> date:
         return self.first_day + timedelta(self.days - 1)
 
@@ -75,7 +80,7 @@ class DatedImage:
             return read(grid.whole)
 
     def _scaled(self, stored: Array) -> Array:
-        if _LANDSAT_BAND.search(self.path.name):
+        if self.is_landsat_band:
             stored[stored == 0] = np.nan
         else:  # the usual marks of a missing value, which exports often leave untagged
             is_code = (stored >= min(ET_FILL_CODES)) & (stored <= max(ET_FILL_CODES))
@@ -97,6 +102,11 @@ def dated_images(
     return sorted(images, key=lambda image: image.first_day)
 
 
+def is_dated_stack(band_names: Sequence[str | None]) -> bool:
+    """Whether a raster's bands are one quantity on several dates, each named by its own."""
+    return 1 < len(band_names) == len({date_in_name(name or "") for name in band_names} - {None})
+
+
 def _from_modis(image: ModisImage) -> DatedImage:
     path = image.tiles[0]["values"].path
     return DatedImage(
@@ -107,7 +117,7 @@ def _from_modis(image: ModisImage) -> DatedImage:
         days=image.days,
         quantity=image.quantity,
         standard=True,
-        synthetic="synthetic" in path.name.lower(),
+        synthetic=image.synthetic,
         modis=image,
     )
 
@@ -117,7 +127,7 @@ def _from_raster(path: Path, band: int | None, day: date | None) -> list[DatedIm
         tags = {key.upper(): value for key, value in dataset.tags().items()}
         names = [text or "" for text in dataset.descriptions]
         band_days = [date_in_name(text) for text in names]
-        is_stack = dataset.count > 1 and None not in band_days and len(set(band_days)) == dataset.count
+        is_stack = is_dated_stack(names)
         if dataset.count > 1 and band is None and not is_stack:
             raise EtError(f"{path.name} has {dataset.count} bands. Say which band to use, from 1 to {dataset.count}.")
         if dataset.count > 1 and band is not None and not 1 <= band <= dataset.count:

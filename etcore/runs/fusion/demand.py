@@ -10,6 +10,7 @@ import pandas as pd
 from etcore.arrays import Array
 from etcore.errors import EtError
 from etcore.grid import WGS84, Grid
+from etcore.io.dated import DatedImage
 from etcore.io.stations import Station
 from etcore.notes import Notes
 from etcore.runs.station_days import daily_table
@@ -60,25 +61,37 @@ def near(grid: Grid) -> tuple[float, float] | None:
     return (grid.centre[1], grid.centre[0]) if grid.crs else None
 
 
-def choose_demand(stations: Sequence[Station], grid: Grid, name: str | None = None) -> Demand:
-    """From the station of that name, or else from the nearest one that gives reference ET."""
+def choose_demand(stations: Sequence[Station], fine: Sequence[DatedImage], name: str | None = None) -> Demand:
+    """From the station of that name, or else from the nearest whose reference ET spans the fine images' dates."""
     named = [station for station in stations if name is None or station.name.casefold() == name.casefold()]
     if not named:
         raise EtError(f"There is no station '{name}'. The files hold: {', '.join(s.name for s in stations)}.")
+    grid, days = fine[0].grid, [pd.Timestamp(image.day) for image in fine]
+    nearest = None
     for station in sorted(named, key=lambda station: _distance(station, grid)):
-        site, place = station.site, None
-        if site.lat is not None and site.lon is not None:
-            place = site.lon, site.lat
-        elif centre := near(grid):
-            site = site.filled_from(Site(lat=centre[0], lon=centre[1]))
-            station.notes.assume(f"Station {station.name} gives no position, and was put at the images' centre.")
-        days = daily_table(replace(station, site=site))
-        if "et0_mm" in days and days["et0_mm"].notna().any():
-            return Demand(station.name, days["et0_mm"], place, station.synthetic, station.notes)
-    raise EtError(
-        f"Reference ET cannot be worked out for {', '.join(station.name for station in named)}. It needs whole days "
-        "of air temperature at least, and the station's latitude."
-    )
+        if demand := _demand_at(station, grid):
+            nearest = nearest or demand
+            if demand.et0_mm.index.min() <= min(days) and max(days) <= demand.et0_mm.index.max():
+                return demand
+    if nearest is None:
+        raise EtError(
+            f"Reference ET cannot be worked out for {', '.join(station.name for station in named)}. It needs whole "
+            "days of air temperature at least, and the station's latitude."
+        )
+    return nearest
+
+
+def _demand_at(station: Station, grid: Grid) -> Demand | None:
+    site, place = station.site, None
+    if site.lat is not None and site.lon is not None:
+        place = site.lon, site.lat
+    elif centre := near(grid):
+        site = site.filled_from(Site(lat=centre[0], lon=centre[1]))
+        station.notes.assume(f"Station {station.name} gives no position, and was put at the images' centre.")
+    days = daily_table(replace(station, site=site))
+    if "et0_mm" not in days or days["et0_mm"].isna().all():
+        return None
+    return Demand(station.name, days["et0_mm"].dropna(), place, station.synthetic, station.notes)
 
 
 def _distance(station: Station, grid: Grid) -> float:

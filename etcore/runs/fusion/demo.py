@@ -3,43 +3,34 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from etcore import bundle
 from etcore.io.archives import files_under
 from etcore.io.dated import dated_images
 from etcore.io.stations import read_stations
+from etcore.runs.demo import VALLEY, valley_request, valley_scenes
 from etcore.runs.engine import Progress
 from etcore.runs.fusion.demand import choose_demand
 from etcore.runs.fusion.inputs import result_images
 from etcore.runs.fusion.one_date import fuse_date
 from etcore.runs.fusion.series import fuse_series
 from etcore.runs.results import Result
-from etcore.runs.scene.request import SceneRequest
 from etcore.runs.scene.run import run_scene
 
-STUDY = "valley"
-_VALLEY = bundle.SAMPLE_DATA / STUDY
-_LOGGER = _VALLEY / "stations" / "logger.csv"
+_LOGGER = VALLEY / "stations" / "logger.csv"
 _MODEL = "sebal"
 
 
 def run_fusion_demo(new_folder: Callable[[], Path], progress: Progress, earlier: Sequence[Result] = ()) -> list[Result]:
     """Returns the hold-out check and the series. The three scenes are run first, unless `earlier` holds them."""
-    scenes = sorted((_VALLEY / "landsat").iterdir())
     fine = []
-    for index, scene in enumerate(scenes):
+    for index, scene in enumerate(valley_scenes()):
         result = next((each for each in earlier if _is_run_of(each, scene.name)), None)
         if result is None:
-            request = SceneRequest(
-                scene=(scene,),
-                model=_MODEL,
-                weather=(_LOGGER,),
-                dem=_VALLEY / "dem.tif",
-                land_cover=_VALLEY / "land_cover.tif",
+            result = run_scene(
+                valley_request(_MODEL, scene), new_folder(), progress.part(0, 0.5).part(index / 3, (index + 1) / 3)
             )
-            result = run_scene(request, new_folder(), progress.part(0, 0.5).part(index / 3, (index + 1) / 3))
         fine += result_images(result)
-    coarse = dated_images(files_under(_VALLEY / "mod16"))
-    demand = choose_demand(read_stations([_LOGGER]), fine[0].grid)
+    coarse = dated_images(files_under(VALLEY / "mod16"))
+    demand = choose_demand(read_stations([_LOGGER]), fine)
     return [
         fuse_date(fine[::2], coarse, new_folder(), truth=fine[1], demand=demand, progress=progress.part(0.5, 0.65)),
         fuse_series(fine, coarse, new_folder(), demand=demand, progress=progress.part(0.65, 1)),

@@ -36,6 +36,8 @@ def find_images(
     crs: str | None = None,
 ) -> list[DatedImage]:
     """By date. A result gives its `layer`; archives are unpacked under `scratch`, which must outlive the fusion."""
+    if not paths:
+        raise EtError("Fusion needs both fine and coarse images, and one of the two lists is empty.")
     images: list[DatedImage] = []
     files: list[Path] = []
     for path in paths:

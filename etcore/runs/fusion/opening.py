@@ -94,6 +94,8 @@ def _fine_sample(image: DatedImage, grid: Grid, leader: DatedImage) -> Array:
 def _fine_cleaning(
     image: DatedImage, sample: Array, quantity: str | None, settings: FusionSettings, notes: Notes
 ) -> Cleaning:
+    if image.is_landsat_band:
+        notes.warn("Clouds in bare Landsat bands are not masked, and are fused like land. Run the scenes first.")
     zeros = 0 if image.has_nodata else float(np.mean(sample == 0))
     could_be_et = quantity == "et" or (quantity is None and np.nanmax(sample) < 30 and np.nanmax(sample) > 1.6)
     if zeros == 1:

@@ -136,7 +136,7 @@ def _write(
     main = replace(layers.ET if quantity.name == "et" else main, dates=tuple(days))
     writer.add(main)
     totals = MonthlyTotals(writer, days) if quantity.name == "et" else None
-    writer.add(replace(FILLED, dates=main.dates, classes=_ORIGINS))
+    writer.add(replace(FILLED, label="How each value was made", dates=main.dates, classes=_ORIGINS))
 
     def compute(item: tuple[Window, _Stretch]) -> FusedBlock:
         window, stretch = item

@@ -1,0 +1,57 @@
+"""A fusion's figures for each land use or field."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from etcore.errors import EtError
+from etcore.grid import Grid
+from etcore.io.land_cover import LandCover, open_land_cover
+from etcore.io.rasters import is_raster
+from etcore.io.vectors import read_polygons
+from etcore.notes import Notes
+from etcore.runs.fusion.holdout import has_holdout
+from etcore.runs.results import Result
+from etcore.runs.series import ET_TOTAL
+from etcore.runs.zones.statistics import zone_statistics
+from etcore.runs.zones.zoning import ClassZones, PolygonZones, Zones
+
+
+def read_zones(path: Path) -> Callable[[Grid], Zones]:
+    """Reads a land-cover raster or a polygon file, and returns the function that lays it on a grid."""
+    source = open_land_cover(path, None, Notes()) if is_raster(path) else read_polygons(path)
+
+    def lay(grid: Grid) -> Zones:
+        if grid.crs is None:
+            raise EtError(f"The images have no coordinate system, so {path.name} cannot be laid over them.")
+        return ClassZones(source, grid) if isinstance(source, LandCover) else PolygonZones(source, grid)
+
+    return lay
+
+
+def holdout_means(result: Result, zones: Zones) -> pd.DataFrame:
+    """zone, area_km2, observed, fused, bias and rmse, all on the pixels that are both fused and observed."""
+    if not has_holdout(result):
+        raise EtError(f"'{result.title}' has no observed image to compare with. Run it as a hold-out check.")
+    observed, error = (zone_statistics(result, zones, layer).table for layer in ("observed", "difference"))
+    table = observed[["zone", "area_km2"]].assign(
+        observed=observed["mean"],
+        fused=observed["mean"] + error["mean"],
+        bias=error["mean"],
+        rmse=(error["mean"] ** 2 + error["std"] ** 2) ** 0.5,
+    )
+    return table.dropna(subset="observed").reset_index(drop=True)
+
+
+def water_use(result: Result, zones: Zones) -> pd.DataFrame:
+    """zone, area_ha, valid_share, total_mm and volume_m3 over a whole ET series. The volume is of the valid share."""
+    if ET_TOTAL.name not in result.layers:
+        raise EtError(f"'{result.title}' is not a series of ET, so it has no water use.")
+    totals = zone_statistics(result, zones, ET_TOTAL.name).table
+    return totals[["zone"]].assign(
+        area_ha=100 * totals["area_km2"],
+        valid_share=totals["valid_share"],
+        total_mm=totals["mean"],
+        volume_m3=totals["volume_m3"],
+    )
