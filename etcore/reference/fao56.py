@@ -48,7 +48,7 @@ def daily_et0(
 ) -> Values:
     """In mm/day (eq. 6)."""
     ea = vapour_pressure_kpa
-    clear_sky = _weak(sun.clear_sky_transmissivity(elevation_m) * _weak(sun.extraterrestrial_daily(lat, day_of_year)))
+    clear_sky = _weak(sun.clear_sky_transmissivity(elevation_m) * _top_of_atmosphere(lat, day_of_year))
     ratio = clearness(sw_in_wm2, clear_sky)
     longwave = (net_longwave(tmin_c, ea, ratio) + net_longwave(tmax_c, ea, ratio)) / 2
     available = (1 - GRASS_ALBEDO) * sw_in_wm2 - longwave - soil_heat_wm2
@@ -79,7 +79,7 @@ def hourly_et0(
 
 def hargreaves_et0(tmin_c: Values, tmax_c: Values, lat: Values, day_of_year: Values) -> Values:
     """In mm/day, from temperature alone (eq. 52)."""
-    top = _MM_PER_DAY * _weak(sun.extraterrestrial_daily(lat, day_of_year))
+    top = _MM_PER_DAY * _top_of_atmosphere(lat, day_of_year)
     return 0.0023 * ((tmin_c + tmax_c) / 2 + 17.8) * _weak(np.sqrt(np.maximum(tmax_c - tmin_c, 0))) * top
 
 
@@ -116,8 +116,8 @@ def vapour_pressure_from_extremes(tmin_c: Values, tmax_c: Values, rh_min_pct: Va
 
 def radiation_from_sunshine(sunshine_h: Values, lat: Values, day_of_year: Values) -> Values:
     """Ångström's formula (eq. 35)."""
-    share = np.minimum(sunshine_h / _weak(np.maximum(sun.daylight_hours(lat, day_of_year), 1e-3)), 1)
-    return (0.25 + 0.5 * _weak(share)) * _weak(sun.extraterrestrial_daily(lat, day_of_year))
+    share = np.minimum(sunshine_h / _like(np.maximum(sun.daylight_hours(lat, day_of_year), 1e-3), lat), 1)
+    return (0.25 + 0.5 * _weak(share)) * _top_of_atmosphere(lat, day_of_year)
 
 
 def radiation_from_temperature(
@@ -125,7 +125,7 @@ def radiation_from_temperature(
 ) -> Values:
     """Hargreaves' formula (eq. 50), at most that of a clear sky. `krs` is 0.16 inland and 0.19 on a coast."""
     share = np.minimum(krs * np.sqrt(np.maximum(tmax_c - tmin_c, 0)), sun.clear_sky_transmissivity(elevation_m))
-    return _weak(share) * _weak(sun.extraterrestrial_daily(lat, day_of_year))
+    return _weak(share) * _top_of_atmosphere(lat, day_of_year)
 
 
 def monthly_soil_heat(temp_c: Values, previous_month_temp_c: Values) -> Values:
@@ -144,6 +144,15 @@ def _combined(
 
 def _saturation(temp_c: Values) -> Values:
     return _weak(atmosphere.saturation_vapour_pressure(temp_c))
+
+
+def _top_of_atmosphere(lat: Values, day_of_year: Values) -> Values:
+    return _like(sun.extraterrestrial_daily(lat, day_of_year), lat)
+
+
+def _like(value: Values, lat: Values) -> Values:
+    """In the latitudes' precision, which the day's float64 terms would otherwise raise."""
+    return value.astype(np.float32) if np.ndim(lat) and lat.dtype == np.float32 else _weak(value)
 
 
 def _weak(value: Values) -> Values:

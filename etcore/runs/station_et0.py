@@ -14,7 +14,7 @@ from etcore.physics.atmosphere import LAPSE_RATE, saturation_vapour_pressure
 from etcore.reference import fao56
 from etcore.site import Site
 
-_LOWEST_SUN = np.sin(0.3)  # below it Rs/Rso says little of the clouds (ASCE-EWRI 2005)
+_LOW_SUN_H = 2  # so near to sunrise or sunset Rs/Rso says little of the clouds, and the afternoon's is kept
 
 
 def with_humidity(readings: pd.DataFrame) -> pd.DataFrame:
@@ -59,7 +59,7 @@ def daily_reference(days: pd.DataFrame, site: Site, notes: Notes, surface: fao56
     if site.lat is None:
         notes.warn("Reference ET needs the station's latitude. Give it, with the longitude and elevation.")
         return None
-    elevation, day = _elevation(site, has["pressure_kpa"], notes), days.index.dayofyear.to_numpy()
+    elevation, day = _elevation(site, has["pressure_kpa"], notes), days.index.day_of_year.to_numpy()
     sunshine = fao56.radiation_from_sunshine(has["sunshine_h"], site.lat, day)
     et0 = fao56.daily_et0(
         tmin_c=low,
@@ -103,8 +103,8 @@ def interval_table(station: Station, surface: fao56.Surface = fao56.GRASS) -> pd
     has, hours = _columns(readings), station.step / timedelta(hours=1)
     elevation = _elevation(site, has["pressure_kpa"], notes)
     day, solar_hour = solar_clock(readings.index - station.step / 2, site.lon)
-    height = sun.sun_direction(site.lat, day, solar_hour)[2]
-    light = has["sw_in_wm2"].mask((height <= 0) & has["sw_in_wm2"].isna(), 0)
+    within_day = sun.daylight_hours(site.lat, day) / 2 - np.abs(solar_hour - 12)
+    light = has["sw_in_wm2"].mask((within_day <= 0) & has["sw_in_wm2"].isna(), 0)
     clear = sun.clear_sky_transmissivity(elevation) * fao56.extraterrestrial_mean(site.lat, day, solar_hour, hours)
     if calm := has["wind_2m_ms"].isna().sum():
         notes.assume(f"In {calm:,} row(s) with no measured wind, reference ET uses {fao56.DEFAULT_WIND:g} m/s.")
@@ -113,7 +113,7 @@ def interval_table(station: Station, surface: fao56.Surface = fao56.GRASS) -> pd
         vapour_pressure_kpa=has["vapour_pressure_kpa"],
         wind_2m_ms=has["wind_2m_ms"].fillna(fao56.DEFAULT_WIND),
         sw_in_wm2=light,
-        clearness=fao56.clearness(light, clear).where(height > _LOWEST_SUN).ffill().fillna(fao56.NIGHT_CLEARNESS),
+        clearness=fao56.clearness(light, clear).where(within_day >= _LOW_SUN_H).ffill().fillna(fao56.NIGHT_CLEARNESS),
         elevation_m=elevation,
         surface=surface,
     )
@@ -127,7 +127,7 @@ def clear_sky(station: Station, times: pd.DatetimeIndex, near: tuple[float, floa
     if place is None or (times.tz is None and not station.is_daily):
         return None
     if station.is_daily:
-        top = sun.extraterrestrial_daily(place[0], times.dayofyear.to_numpy())
+        top = sun.extraterrestrial_daily(place[0], times.day_of_year.to_numpy())
     else:
         day, solar_hour = solar_clock(times - station.step / 2, place[1])
         top = fao56.extraterrestrial_mean(place[0], day, solar_hour, station.step / timedelta(hours=1))

@@ -1,20 +1,26 @@
-"""Stations as one table in standard columns, as `etcore weather` prints it, and the template for a table of one's own."""
+"""Stations as one table in standard columns, as `etcore weather` prints it, and a template for one's own."""
 
+import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
 
 from etcore.errors import EtError
 from etcore.io.archives import list_files
-from etcore.io.stations import Station, looks_like_table
+from etcore.io.stations import Station, load_mapping, looks_like_table, read_stations
 from etcore.io.stations.clock import offset_name
 from etcore.notes import Notes
 from etcore.reference.fao56 import GRASS, TALL
 from etcore.runs.station_days import daily_table
 from etcore.runs.station_et0 import interval_table
+from etcore.site import Site
+
+File = str | os.PathLike[str]
+Files = File | Iterable[File]
 
 COLUMNS = (
     *("station", "time", "air_temp_c", "tmin_c", "tmax_c", "rh_pct", "vapour_pressure_kpa", "wind_2m_ms", "sw_in_wm2"),
@@ -34,6 +40,31 @@ Date and time,Air temperature (°C),Relative humidity (%),Wind speed (m/s),Solar
 2024-07-15 11:00,28.4,53,2.1,810,0
 2024-07-15 12:00,29.3,49,2.3,875,0
 """
+
+
+def weather(
+    files: Files,
+    *,
+    site: Site | None = None,
+    mapping: File | None = None,
+    daily: bool = False,
+    tall: bool = False,
+    every_column: bool = False,
+) -> tuple[pd.DataFrame, Notes]:
+    """The table that `etcore weather` prints, with its warnings and assumptions."""
+    stations = load_stations(files, site=site, mapping=mapping)
+    return weather_table(stations, daily, tall, every_column), notes_of(stations)
+
+
+def load_stations(files: Files, *, site: Site | None = None, mapping: File | None = None) -> list[Station]:
+    """From station files, or folders or archives of them."""
+    with TemporaryDirectory() as scratch:
+        tables = station_files(as_paths(files), Path(scratch))
+        return read_stations(tables, site or Site(), load_mapping(Path(mapping)) if mapping else None)
+
+
+def as_paths(files: Files) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | os.PathLike) else [Path(file) for file in files]
 
 
 def station_files(paths: Sequence[Path], scratch: Path) -> list[Path]:

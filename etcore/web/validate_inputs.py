@@ -15,7 +15,15 @@ from etcore.io.stations import Station
 from etcore.reference.crops import CROPS, Stage, crop_coefficient
 from etcore.runs.results import Result
 from etcore.runs.station_store import usable_stations
-from etcore.runs.validation import REFERENCES, EtMap, ValidationSettings, available_references, open_maps
+from etcore.runs.validation import (
+    REFERENCES,
+    EtMap,
+    Validation,
+    ValidationSettings,
+    available_references,
+    compare,
+    open_maps,
+)
 from etcore.runs.validation.maps import NotMillimetres
 from etcore.runs.validation.settings import PAN_METHODS, Reference
 from etcore.web import session
@@ -33,6 +41,23 @@ class Choices:
     settings: ValidationSettings = field(default_factory=ValidationSettings)
     reference_maps: list[EtMap] = field(default_factory=list)
     reference_points: pd.DataFrame | None = None
+
+    def compared(self) -> Validation:
+        """Kept until a choice or a file changes, since sampling a long series takes seconds."""
+        images = [image for et_map in (*self.maps, *self.reference_maps) for image in et_map.images]
+        key = (
+            [(image.path, image.path.stat().st_mtime_ns, image.first_day, image.scale) for image in images],
+            [id(station) for station in self.stations],  # the kept choices hold these stations, so no id is reused
+            (len(self.maps), self.against, self.settings, self.reference_points is None),
+        )
+        kept = st.session_state.get("validate-kept")
+        if kept is None or kept[0] != key or self.reference_points is not None:
+            made = compare(
+                self.maps, self.stations, self.against, self.settings, self.reference_maps, self.reference_points
+            )
+            kept = st.session_state["validate-kept"] = (key, made, self)
+        validation: Validation = kept[1]
+        return validation
 
 
 def et_results() -> list[Result]:

@@ -1,7 +1,6 @@
 import sys
 from datetime import datetime
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated, Literal
 
 import typer
@@ -59,16 +58,10 @@ def command(
     mapping: options.MappingFile = None,
 ) -> None:
     """Compare ET maps with FAO-56, pans, measured ET or another map; or a station's pan with its own weather."""
-    import pandas as pd
-
     from etcore.cli.console import print_warnings
     from etcore.io.exports import csv_text
-    from etcore.io.modis import read_modis_points
-    from etcore.io.stations import load_mapping, read_stations
     from etcore.reference.crops import crop_coefficient
-    from etcore.runs.station_export import station_files
-    from etcore.runs.validation import ValidationSettings, open_maps, validate
-    from etcore.runs.validation.inputs import sort_files
+    from etcore.runs.validation import validate
     from etcore.runs.writer import json_text
 
     if kc is not None and crop is not None:
@@ -82,28 +75,18 @@ def command(
         "surroundings": surroundings,
         "fetch": fetch,
     }
-    settings = ValidationSettings.resolve(changes=chosen)
-    site = Site(lat=lat, lon=lon, elevation=elevation, timezone=timezone, wind_height=wind_height)
-    if against is None and (pan != "auto" or pan_coefficient):
-        against = "pan"
-    with TemporaryDirectory() as folder:
-        scratch = Path(folder)
-        given, others = sort_files(inputs or [], scratch), sort_files(reference or [], scratch)
-        tables = [*given.tables, *others.tables, *(station_files(weather, scratch) if weather else [])]
-        stations = read_stations(tables, site, load_mapping(mapping) if mapping else None)
-        if unknown := sorted({*(station or [])} - {found.name for found in stations}):
-            raise EtError(
-                f"There is no station '{unknown[0]}'. The files hold: {', '.join(s.name for s in stations[:20])}."
-            )
-        samples = [read_modis_points(path) for path in given.points + others.points]
-        validation = validate(
-            open_maps(given.maps, day and day.date(), scale, crs),
-            [found for found in stations if not station or found.name in station],
-            against,
-            settings,
-            open_maps(others.maps, crs=crs),
-            pd.concat(samples) if samples else None,
-        )
+    validation = validate(
+        [*(inputs or []), *(weather or [])],
+        against=against or ("pan" if pan != "auto" or pan_coefficient else None),
+        reference=reference or (),
+        stations=station or (),
+        site=Site(lat=lat, lon=lon, elevation=elevation, timezone=timezone, wind_height=wind_height),
+        mapping=mapping,
+        settings=chosen,
+        day=day.date() if day else None,
+        scale=scale,
+        crs=crs,
+    )
     print_warnings(validation.notes.warnings)
     sys.stdout.write(
         csv_text(validation.pairs.round(dict.fromkeys(validation.pairs.columns[-4:], 4)))

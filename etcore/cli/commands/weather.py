@@ -1,6 +1,5 @@
 import sys
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated
 
 import typer
@@ -26,14 +25,10 @@ def command(
     """Print station files as CSV in standard units, with FAO-56 reference ET."""
     from etcore.cli.console import print_warnings
     from etcore.io.exports import csv_text
-    from etcore.io.stations import load_mapping, read_stations
-    from etcore.runs.station_export import notes_of, station_files, weather_table
+    from etcore.runs.station_export import weather
 
     site = Site(lat=lat, lon=lon, elevation=elevation, timezone=timezone, wind_height=wind_height)
-    with TemporaryDirectory() as scratch:
-        stations = read_stations(station_files(files, Path(scratch)), site, load_mapping(mapping) if mapping else None)
-    table = weather_table(stations, daily, tall, every_column)
-    notes = notes_of(stations)
+    table, notes = weather(files, site=site, mapping=mapping, daily=daily, tall=tall, every_column=every_column)
     for assumption in notes.assumptions:
         print(f"Note: {assumption}", file=sys.stderr)
     print_warnings(notes.warnings)

@@ -98,7 +98,9 @@ def _check_radiation(station: Station, lat: float) -> None:
     if not station.is_daily:  # a sum, so that missing night readings do not brighten the day
         light = light.resample("24h").sum(min_count=1).dropna() * (station.step / timedelta(days=1))
     elevation = 1000 if station.site.elevation is None else station.site.elevation
-    clear = sun.clear_sky_transmissivity(elevation) * sun.extraterrestrial_daily(lat, light.index.dayofyear.to_numpy())
+    clear = sun.clear_sky_transmissivity(elevation) * sun.extraterrestrial_daily(
+        lat, light.index.day_of_year.to_numpy()
+    )
     bright = light > 1.15 * clear + 10
     if bright.mean() > 0.02:
         station.notes.warn(

@@ -109,7 +109,7 @@ def offset_name(hours: float) -> str:
 def solar_clock(moments: pd.DatetimeIndex, lon: float) -> tuple[Array, Array]:
     """The day of the year and the solar hour of zone-aware moments."""
     utc = moments.tz_convert(None)
-    day = utc.dayofyear.to_numpy()
+    day = utc.day_of_year.to_numpy()
     return day, sun.solar_time(((utc - utc.normalize()) / timedelta(hours=1)).to_numpy(), lon, day)
 
 

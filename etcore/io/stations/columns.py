@@ -32,6 +32,7 @@ def identify_columns(table: Table, dialect: Dialect, mapping: FileMapping) -> li
         table.headers[: len(dialect.headers)] = dialect.headers[: len(table.headers)]
     columns = [_identified(table, position, dialect) for position in range(len(table.headers))]
     _settle_time_columns(table, columns)
+    _prefer_the_humidity_probe(columns)
     by_header = {folded(column.header): column for column in columns}
     for header, choice in mapping.columns.items():
         if column := by_header.get(folded(header)):
@@ -50,7 +51,7 @@ def _identified(table: Table, position: int, dialect: Dialect) -> Column:
     column = Column(position, header, example=sample[0] if sample else "")
     words = words_of(header)
     for number, (pattern, entry) in enumerate(dialect.columns.items()):
-        if re.fullmatch(pattern, words):
+        if re.fullmatch(pattern, words) or re.fullmatch(pattern, words_of(re.split(r" ?[(\[]", header)[0])):
             column.meaning, _, unit = entry.partition(" ")
             column.unit, column.unit_source, column.rank = unit or None, "format" if unit else "", _DIALECT - number
             break
@@ -114,13 +115,23 @@ def _settle_time_columns(table: Table, columns: list[Column]) -> None:
 def _exceeds_a_day(table: Table, column: Column) -> bool:
     hours = r"([01]?\d|2[0-4])(:?[0-5]\d(:\d\d)?)?"
     sample = table.sample(column.position)
-    return "%" in column.header or any(not re.fullmatch(hours, c) or (len(c) == 2 and c > "24") for c in sample)
+    return any(not re.fullmatch(hours, c) or (len(c) == 2 and c > "24") for c in sample)
+
+
+def _prefer_the_humidity_probe(columns: list[Column]) -> None:
+    """HOBO calls soil and air alike 'Temp'. The air's sensor is the one that also measures humidity."""
+    serials = {c.position: found[1] for c in columns if (found := re.search(r"sen s/n: ?(\d+)", c.header.lower()))}
+    probes = {serials[c.position] for c in columns if c.meaning == "rh_pct" and c.position in serials}
+    for column in columns:
+        column.rank += column.meaning == "air_temp_c" and serials.get(column.position) in probes
 
 
 def _keep_the_best(table: Table, columns: list[Column]) -> None:
     for meaning in dict.fromkeys(column.meaning for column in columns if column.meaning != IGNORE):
         best, *others = sorted((c for c in columns if c.meaning == meaning), key=lambda column: -column.rank)
         if others and others[0].rank == best.rank and meaning in QUANTITIES:
-            table.notes.assume(f"{LABELS[meaning]} is taken from '{best.header}', and not from '{others[0].header}'.")
+            alike = words_of(best.header) == words_of(others[0].header)
+            say = table.notes.warn if alike else table.notes.assume
+            say(f"{LABELS[meaning]} is taken from '{best.header}', and not from '{others[0].header}'.")
         for column in others:
             column.meaning, column.unit, column.unit_source = IGNORE, None, ""

@@ -245,8 +245,8 @@ DIALECTS = (
             "evap comb": "pan_mm mm",
             "radn.*|radiation": "sw_in_wm2 MJ/m²",
             "vp( hpa)?": "vapour_pressure_kpa hPa",
-            "rhmaxt|rh tmax": "rh_min_pct %",  # the humidity at the day's highest temperature is its lowest
-            "rhmint|rh tmin": "rh_max_pct %",
+            "rh ?max ?t|rh tmax": "rh_min_pct %",  # the humidity at the day's highest temperature is its lowest
+            "rh ?min ?t|rh tmin": "rh_max_pct %",
             "fao56.*|et short crop": "et0_reported_mm mm",
             "day": "ignore",
         },

@@ -86,8 +86,8 @@ UNITS: dict[str, dict[str, Unit]] = {
     },
     "humidity": {"%": Unit("%|pct|percent"), "fraction": Unit("frac(?:tion)?|0-1", 100)},
     "pressure": {
-        "kPa": Unit("kpa|千帕"),
-        "hPa": Unit("hpa|mb|mbars?|millibars?|百帕", 0.1),
+        "kPa": Unit(r"k[ _]?pa|千帕"),
+        "hPa": Unit(r"h[ _]?pa|mb|mbars?|millibars?|百帕", 0.1),
         "0.1 hPa": Unit("", 0.01),
         "Pa": Unit(r"(?<=[\s(\[_,])pa", 0.001),
         "mmHg": Unit(r"mm[\s_]?hg|torr", 0.133322),

@@ -27,7 +27,7 @@ _ZONE_WORDS = {
     r"cest|central european summer": "+02:00",
     r"cet|central european": "+01:00",
     r"bjt|china standard|beijing time|北京时间?": "+08:00",
-    r"utc|gmt|世界时": "UTC",
+    r"(utc|gmt)(?![ _]?\d)|世界时": "UTC",
 }
 
 
@@ -55,7 +55,8 @@ def possible_site(**values: float | None) -> Site:
 
 
 def degrees_in(cell: str) -> float | None:
-    return _angle(re.match(_ANGLE, folded(cell)))
+    plain = re.fullmatch(r"[+-]?[\d.,]+(e[+-]?\d+)?", folded(cell))
+    return to_number(cell.replace(",", ".")) if plain else _angle(re.match(_ANGLE, folded(cell)))
 
 
 def name_in(titles: list[str]) -> str | None:

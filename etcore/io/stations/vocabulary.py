@@ -11,7 +11,7 @@ _NOT_WEATHER = (
     r"soil|\btsoil|suelo|\bsolo\b|土壤|地温|地表|地面|ground|grass|relva|surface(?! (pres|solar|short))|skin|\blst\b|canopy|leaf|"
     r"\bwater ?(t|l|c)|\bagua|水温|水溫|\bsea\b|panel|\bptemp|\bcpu|batt|logger|intern(al|a)|\binside|indoor|^in |sonic|室内|"
     r"wet ?bulb|\btwet|bulbo [hu]+m|湿球|chill|index|feels|apparent|sensacion|体感|degree ?days|\bd d\b|range|amplitud|"
-    r"dir\b|direc(c|ao|tion)|风向|風向|gust|rafaga|racha|rajada|阵风|陣風|极大|\b[uv] ?(comp|wind|10)|"
+    r"dir\b|direc(c|ao|tion)|richtung|\bboen|风向|風向|gust|rafaga|racha|rajada|阵风|陣風|极大|\b[uv] ?(comp|wind|10)|"
     r"\bpar\b|ppfd|\buv|\blux|long ?wave|\blw|\bnet|\bneta|liquida|净|reflec|outgoing|upwell|\bsw ?(out|up)|diffuse|\bdirect|"
     r"clear ?sky|clrsky|extraterr|\btoa\b|\bpot\b|\bslp|\bmsl|nivel d[eo]l? mar|海平面|saturat|饱和|specific|especifica|absolut[ea] h|"
     r"snow|nieve|\brate\b|intensi|probab|cumul|acum|累[计积]|normal\b|anomal"
@@ -48,7 +48,10 @@ _READINGS = (
     ("pan_small_mm", r"(evp|evap\w*|pan) (sm|small)\b|small pan|20 ?cm (pan|蒸发)|小型蒸[发發]|\be20\b"),
     ("pan_large_mm", r"(evp|evap\w*|pan) (bg|big|large)\b|large pan|大型蒸[发發]|\be ?601"),
     ("pan_mm", r"\be?pan\b(?! temp)|\bevap|\bpan ?evap|\bevp\b|tanque|bandeja|蒸[发發]"),
-    ("dew_point_c", rf"\bdew|\bt ?dew|\bt2mdew|\btdp?{_STATISTIC}\b|\bdpt?\b|\bd2m\b|\bdwpf\b|rocio|orvalho|露[点點]"),
+    (
+        "dew_point_c",
+        rf"\bdew|\btau ?p|rosee|\bt ?dew|\bt2mdew|\btdp?{_STATISTIC}\b|\bdpt?\b|\bd2m\b|\bdwpf\b|rocio|orvalho|露[点點]",
+    ),
     ("vpd_kpa", r"\bvpd|deficit"),
     ("vapour_pressure_kpa", rf"\bvap(ou?r)?\b|\bvapou?r ?pres|\b(vp|ea){_STATISTIC}\b|水汽压|水氣壓"),
     (
@@ -58,13 +61,16 @@ _READINGS = (
     ("sunshine_h", r"sunshine|\bsun ?(hours|hrs|h|dur\w*)?\b|\bss[dh]\b|insolac|heliof|horas (de )?sol|brillo|日照"),
     (
         "sw_in_wm2",
-        rf"solar|\b(s|sol|g)?rad(n|iation|iacion|iacao)?{_STATISTIC}\b|irradia|\bslr|\b(rs|rg|sr|ghi|ssrd){_STATISTIC}\b|\bsw ?(in|down|dwn)|short ?wave|pyrano|[辐輻]射|日射",
+        rf"solar|\b(s|sol|g)?rad(n|iation|iacion|iacao)?{_STATISTIC}\b|irradia|strahlung|\bslr|\b(rs|rg|sr|ghi|ssrd){_STATISTIC}\b|\bsw ?(in|down|dwn)|short ?wave|pyrano|[辐輻]射|日射",
     ),
     (
         "wind_2m_ms",
-        rf"\bwind|\b(ws|wspd|wdsp|awnd|wnd|win|vv|ff){_STATISTIC}(\d+m?)?\b|\bu ?(z|\d+m?)\b|\bv[i]?ento|\bvel\b|[风風]速",
+        rf"\bwind|\b(ws|wspd|wdsp|awnd|wnd|win|vv|ff){_STATISTIC}(\d+m?)?\b|\bu ?(z|\d+m?)\b|\bv[i]?ento?\b|\bvel\b|[风風]速",
     ),
-    ("rain_mm", r"\brain|\bprec|\b(prcp|ppt|pp|pcp|pre)\b|^p (mm|in)\b|lluvia|chuva|pluv|降[水雨]|雨量"),
+    (
+        "rain_mm",
+        r"\brain|\bregen|niederschlag|pluie|\bprec|\b(prcp|ppt|pp|pcp|pre)\b|^p (mm|in)\b|lluvia|chuva|pluv|降[水雨]|雨量",
+    ),
     ("pressure_kpa", r"\b(air|atm|barom?)? ?pres|\bbaro|\b(bp|prs|patm|ps)\b|^(pa\b|p [hk]pa)|气压|氣壓|壓力|压力"),
     (
         "air_temp_c",
@@ -91,9 +97,9 @@ def meaning_of(header: str) -> tuple[str, int]:
     """What the header means, and how good a column it is where several mean the same; higher is better."""
     words = words_of(header)
     rank = bool(re.search(_PREFERRED, words)) - 2 * bool(re.search(_SECOND_BEST, words))
-    if words in QUANTITIES or header.strip().lower() in QUANTITIES:
+    if header.strip().lower() in QUANTITIES:
         return header.strip().lower(), 9
-    meaning = _first_match(_WHEN_AND_WHERE, words)
+    meaning = None if "%" in header else _first_match(_WHEN_AND_WHERE, words)
     if meaning and not (meaning in ("date", "time") and re.search(r"max|min|最|qc|flag|zone\b", words)):
         return meaning, rank
     if meaning or re.search(_NOT_WEATHER, words):

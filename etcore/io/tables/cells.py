@@ -33,7 +33,7 @@ def is_blank(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """A number, a date or a time, as opposed to a name."""
-    return len(cell) < 60 and _VALUE.fullmatch(cell) is not None
+    return len(cell) < 60 and _VALUE.fullmatch(unicodedata.normalize("NFKC", cell)) is not None
 
 
 def folded(text: str) -> str:

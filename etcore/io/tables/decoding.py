@@ -27,6 +27,7 @@ _TELLTALES = re.compile(
     "日期|时间|時間|温度|溫度|气温|氣溫|気温|湿度|濕度|风速|風速|降水|蒸发|蒸發|[上下]午|年.*月|℃|站"
 )
 _LEGACY_ENCODINGS = ("gb18030", "cp950", "cp932")
+_AS_WINDOWS_TEXT = "etcore-cp1252"
 _CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
@@ -121,12 +122,26 @@ def _decoded(data: bytes, path: Path) -> str:
     try:
         return codecs.getincrementaldecoder("utf-8")().decode(data)  # forgives a character cut off at the end
     except UnicodeDecodeError:
-        start = data[:65_536]
-        hits = {name: len(_TELLTALES.findall(start.decode(name, "replace"))) for name in ("utf-8", *_LEGACY_ENCODINGS)}
-        best = max(hits, key=lambda name: hits[name])
-        if not hits[best]:
-            best = "gb18030" if re.search(rb"[\xb0-\xf7][\xa1-\xfe]{3}|\xa1\xe3", start) else "cp1252"
+        return _decoded_legacy(data)
+
+
+def _decoded_legacy(data: bytes) -> str:
+    start = data[:65_536]
+    hits = {name: len(_TELLTALES.findall(start.decode(name, "replace"))) for name in ("utf-8", *_LEGACY_ENCODINGS)}
+    best = max(hits, key=lambda name: hits[name])
+    if hits[best]:
         return data.decode(best, errors="replace")
+    if re.search(rb"[\xb0-\xf7][\xa1-\xfe]{3}|\xa1\xe3", start):  # two Chinese characters, or the degree sign, in GBK
+        return data.decode("gb18030", errors="replace")
+    return data.decode("utf-8", errors=_AS_WINDOWS_TEXT)  # also right for files that were edited in both encodings
+
+
+def _windows_text(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.start + 1].decode("cp1252", "replace"), error.start + 1
+
+
+codecs.register_error(_AS_WINDOWS_TEXT, _windows_text)
 
 
 def _spelled(cell: Any) -> str:

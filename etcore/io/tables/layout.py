@@ -35,9 +35,14 @@ def find_layout(rows: list[list[str]]) -> Layout | None:
         for n, row in enumerate(rows)
     ]
     key = min(numeric, key=lambda at: (counts[at] < 0.7 * len(body), at), default=0)  # the date, as a rule
-    is_data = [key in columns and len(columns & numeric) > count for columns, count in zip(found, words, strict=True)]
+    is_data = [
+        len(values := columns & numeric) > count
+        and (key in values or 2 * len(values) > len(numeric))
+        and not any(cell.endswith(":") for cell in row if len(values) < 3)
+        for row, columns, count in zip(rows, found, words, strict=True)
+    ]
     is_header = [not data and count >= max(2, len(numeric) / 2) for data, count in zip(is_data, words, strict=True)]
-    # A row of numbers with a header just under it is part of the title: the site's coordinates, as a rule.
+    # A row or two of numbers above the header are part of the title: the site's coordinates, as a rule.
     starts = [n for n in range(len(rows)) if is_data[n]]
     first = next((n for n in starts if not _header_follows(n, rows, is_header, is_data)), None)
     if first is None:
@@ -50,8 +55,8 @@ def find_layout(rows: list[list[str]]) -> Layout | None:
 
 
 def _header_follows(number: int, rows: list[list[str]], is_header: list[bool], is_data: list[bool]) -> bool:
-    following = range(number + 1, min(number + 4, len(rows)))
-    return any(is_header[n] and rows[n] not in rows[:number] and any(is_data[n:]) for n in following)
+    following = (n for n in range(number + 1, len(rows)) if is_header[n] and sum(is_data[number:n]) <= 2)
+    return any(rows[n] not in rows[:number] and sum(is_data[n:]) > sum(is_data[:n]) for n in following)
 
 
 def _header_rows(above: list[list[str]], numeric_columns: int) -> list[int]:

@@ -145,10 +145,11 @@ def _recut(line: str, width: int, edges: Array | None) -> list[str]:
     words, bare = list(re.finditer(r"\S+", line)), line.strip(PADDING + "#")
     if not _mostly_values(line.split()):
         for pattern in (r'"[^"]*"|\S+', r"\S+(?: ?[(\[][^)\]]*[)\]])?", r"\S+(?: \S+)*"):
-            if len(names := re.findall(pattern, line.strip().lstrip("#"))) == width:
+            names = re.findall(pattern, line.strip().lstrip("#"))
+            if len(names) == width or (len(names) == width - 1 > 1 and edges is None):  # one name for date and time
                 return names
         if edges is None or not re.search(r"\S\s{2,}\S.*\s{2,}\S", line) or re.search("[:=] ", line):
-            return bare.split() if edges is None and len(words) == width - 1 else [bare]
+            return [bare]
     if edges is None:
         return bare.split()
     cells = [""] * width
