@@ -15,7 +15,8 @@ DAYS = [date(2006, 3, 1) + timedelta(n) for n in range(245)]
 
 ROWS, COLS = np.indices(SHAPE)
 SOUTH, EAST = (ROWS + 0.5) / SHAPE[0], (COLS + 0.5) / SHAPE[1]  # from 0 to 1
-LON, LAT = Transformer.from_crs(CRS, 4326, always_xy=True).transform(*(TRANSFORM @ (COLS + 0.5, ROWS + 0.5)))
+_X, _Y = TRANSFORM.c + TRANSFORM.a * (COLS + 0.5), TRANSFORM.f + TRANSFORM.e * (ROWS + 0.5)
+LON, LAT = Transformer.from_crs(CRS, 4326, always_xy=True).transform(_X, _Y)
 
 
 def noise(rng: np.random.Generator, *scales_km: float) -> np.ndarray:

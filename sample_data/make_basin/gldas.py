@@ -58,7 +58,7 @@ def write_step(
     path = folder / f"GLDAS_NOAH025_3H.A{stamp:%Y%m%d.%H%M}.021.nc4.SUB.nc4"
     minutes = (stamp - datetime(2000, 1, 1, 3)).total_seconds() / 60
     axes = {
-        "time": ([minutes], "minutes since 2000-01-01 03:00:00"),
+        "time": (np.array([minutes]), "minutes since 2000-01-01 03:00:00"),
         "lat": (lats, "degrees_north"),
         "lon": (lons, "degrees_east"),
     }

@@ -30,7 +30,8 @@ def write_maps(folder: Path, terrain: Terrain, land: Land) -> None:
     outline = shapely.transform(outline, Transformer.from_crs(CRS, 4326, always_xy=True).transform, interleaved=False)
     rounded = shapely.geometry.mapping(shapely.transform(outline, lambda points: points.round(4)))
     feature = {"type": "Feature", "properties": {"name": "Demo basin (synthetic)"}, "geometry": rounded}
-    (folder / "basin.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": [feature]}) + "\n")
+    collection = {"type": "FeatureCollection", "description": LABEL, "features": [feature]}
+    (folder / "basin.geojson").write_text(json.dumps(collection) + "\n", encoding="utf-8", newline="\n")
 
 
 def write_stations(folder: Path, terrain: Terrain, land: Land, states: list[State], rng: np.random.Generator) -> None:

@@ -167,7 +167,7 @@ def _soil(
     stand_in = f"a wilting point of {settings.wilting_point:g} and a field capacity of {settings.field_capacity:g}"
     if not inputs.soil:
         notes.assume(f"There is no soil map, so all soil has {stand_in}.")
-        wilting, capacity = (np.broadcast_to(value, np.count_nonzero(inside)) for value in constants)
+        wilting, capacity = (np.broadcast_to(value, int(inside.sum())) for value in constants)
         return wilting, capacity
     wilting, capacity = (values[inside] for values in read_soil(inputs.soil, grid, notes))
     unknown = np.isnan(wilting)

@@ -20,6 +20,7 @@ class MonthlyDrivers:
     def __init__(self, writer: ResultWriter, basin: Basin, months: Sequence[Month]) -> None:
         self._writer, self._basin, self._months = writer, basin, months
         self._number = 0
+        self.rain_mm = 0.0  # the basin's mean over the season; NaN if a month is unknown
         self._totals: dict[str, MonthTotal] = {}
         for layer in (AIR_TEMP_MONTH, RAIN_MONTH, NDVI_MONTH):
             writer.add(replace(layer, dates=tuple(month.first_day for month in months)))
@@ -39,6 +40,8 @@ class MonthlyDrivers:
             total.add(index, fields[name])
             if total.is_complete:
                 values = total.total() / (1 if name == RAIN_MONTH.name else month.days)
+                if name == RAIN_MONTH.name:
+                    self.rain_mm += float(np.nanmean(values)) if np.isfinite(values).any() else np.nan
                 self._writer.write(name, basin.grid.whole, basin.spread(values), self._number)
         if self._totals[RAIN_MONTH.name].is_complete:
             self._number, self._totals = self._number + 1, {}

@@ -25,8 +25,11 @@ class Calendar:
     first_day: date
     rows: dict[str, str]
 
-    def missing(self, row: str) -> list[date]:
-        return [self.first_day + timedelta(n) for n, mark in enumerate(self.rows[row]) if mark == MISSING]
+    def gaps(self, row: str) -> list[date]:
+        """The missing days between a row's first and its last."""
+        marks = self.rows[row]
+        within = range(len(marks) - len(marks.lstrip(MISSING)), len(marks.rstrip(MISSING)))
+        return [self.first_day + timedelta(n) for n in within if marks[n] == MISSING]
 
 
 @dataclass(frozen=True)

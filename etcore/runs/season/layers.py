@@ -26,6 +26,7 @@ from etcore.runs.series.monthly import LAND_COVER
 from etcore.runs.writer import CLASS_NODATA, ResultWriter
 
 SOIL_MOISTURE = Layer("soil_moisture", "Soil moisture", "m³/m³", "Of the top 10 cm, over 16 days.", "water")
+_LONG_SEASON_DAYS = 180  # over which the water stored in the soil matters little
 _MOST_THREADS = 4  # each holds whole days
 _STORED_STEP = 2**-9  # mm/day; the bits below it are noise, and would double the files
 _OTHER_COLOURS = ("#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377", "#bbbbbb")
@@ -39,6 +40,7 @@ class Tally:
     sources: Counter[str] = field(default_factory=Counter)
     without_weather: list[date] = field(default_factory=list)
     interpolated: list[date] = field(default_factory=list)
+    rain_mm: float = np.nan
 
     def add(self, on: date, day: Day) -> None:
         if day.weather is None:
@@ -77,6 +79,15 @@ class Tally:
             )
         if (borrowed := self.pixel_days[MOISTURE_BORROWED] / self._valid) > 0.2:
             notes.warn(f"{borrowed:.0%} of the values take their soil moisture from other periods, for want of a view.")
+        if len(self.means) >= _LONG_SEASON_DAYS and (et := sum(self.means)) > 1.5 * self.rain_mm + 50:
+            notes.warn(
+                f"ET comes to {et:,.0f} mm, but rain to only {self.rain_mm:,.0f} mm. Unless the land is irrigated or "
+                "draws on groundwater, ET is too high, as this method's often is in dry country."
+            )
+        notes.assume(
+            "Water stress follows the logarithm of soil moisture, so soil with a tenth of its water left still gives "
+            "half of potential ET. Dry land and towns tend to read high."
+        )
 
     def summary(self) -> dict[str, object]:
         return {
@@ -84,8 +95,9 @@ class Tally:
             "last_day": self.days[-1],
             "days": len(self.days),
             "days_with_et": len(self.means),
-            "mean_et_mm": float(np.mean(self.means)),
+            "et_mean_mm": float(np.mean(self.means)),
             "filled_share": 1 - self.pixel_days[OBSERVED] / self._valid,
+            "rain_mm": self.rain_mm,
             "weather_days": dict(self.sources),
         }
 
@@ -106,6 +118,7 @@ def write_days(
         totals.add(whole, et, index)
         drivers.add(index, day)
         tally.add(on, day)
+    tally.rain_mm = drivers.rain_mm
     return tally
 
 

@@ -174,6 +174,10 @@ class _Survey:
         except NoTriangle as cause:
             period.refusal, vtci = str(cause), np.full(basin.size, np.nan, np.float32)
         surfaces.seen |= np.isfinite(lst)
+        if (flags & WATER).any():
+            self._notes.assume(
+                "Open water stores half of its net radiation and never gives it back, so lakes read low."
+            )
         flags[np.isnan(vtci) & (flags & WATER == 0)] |= BORROWED
         surfaces.ndvi.put(index, ndvi)
         surfaces.lst.put(index, lst)

@@ -30,9 +30,13 @@ SCATTERS = "triangles.json"
 
 
 def run_season(
-    inputs: SeasonInputs, out: Path, settings: SeasonSettings | None = None, progress: Progress | None = None
+    inputs: SeasonInputs,
+    out: Path,
+    settings: SeasonSettings | None = None,
+    progress: Progress | None = None,
+    notes: Notes | None = None,
 ) -> Result:
-    settings, progress, notes = settings or SeasonSettings(), progress or Progress(), Notes()
+    settings, progress, notes = settings or SeasonSettings(), progress or Progress(), notes or Notes()
     check_replaceable(out)
     check_typed(inputs.air_temp_c, inputs.rh_pct)
     progress.report("Reading the files")
@@ -76,6 +80,14 @@ def run_season(
             progress=progress.part(0.94, 1),
             synthetic=synthetic,
         )
+
+
+def stored_scatters(result: Result) -> list[dict[str, Any] | None]:
+    """Each period's `Scatter`. They are too long for run.json."""
+    try:
+        return list(json.loads((result.folder / SCATTERS).read_text(encoding="utf-8")))
+    except (OSError, ValueError):
+        raise EtError(f"{SCATTERS} is missing from the result, or damaged. Run the season again.") from None
 
 
 def _weather_sources(

@@ -82,7 +82,7 @@ def series_tables(result: Result, zones: Zones | Block | None = None) -> SeriesT
         for column, layer in {"et_mm": ET_MONTH, **DRIVERS}.items():
             if layer.name in result.layers:
                 monthly[column] = _zone_means(result, layer.name, members, len(names))[0]
-    periods = {
+    periods: dict[str, list] = {
         "month": [f"{month.first_day:%Y-%m}" for month in months],
         "days": [month.days for month in months],
         "whole_month": [month.is_whole for month in months],

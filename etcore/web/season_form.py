@@ -1,0 +1,221 @@
+"""The Season page's questions before a run, and the demo."""
+
+import hashlib
+import secrets
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from etcore import bundle
+from etcore.charts.season_method import calendar_figure
+from etcore.errors import EtError
+from etcore.io.archives import files_under, is_archive, unpack
+from etcore.io.modis.products import product_in
+from etcore.io.soil import SOIL_ROLES, SoilRole
+from etcore.notes import Notes
+from etcore.runs.catalogue import Catalogue, catalogue_of
+from etcore.runs.season import SeasonInputs, SeasonSettings, run_basin_demo, run_season, sort_files
+from etcore.runs.season.holdings import Calendar, in_words, read_holdings
+from etcore.runs.season.station_weather import check_typed
+from etcore.runs.station_store import saved_mapping
+from etcore.site import Site
+from etcore.web import jobs, session
+from etcore.web.cache import Stamp, stamp
+from etcore.web.forms import settings_form
+from etcore.web.map_panels import NO_TOOLBAR
+from etcore.web.text import errors_shown, md, show_error, show_warnings
+from etcore.web.uploads import folder_opener, uploader
+
+ASKING = "season-asking"  # the form is open, though there are results to show
+_KEPT: dict[str, Any] = {"persist_state": "session"}
+_GLDAS, _STATIONS, _TYPED = "GLDAS", "Station files", "Type it in"
+_SOIL_WAYS: dict[str, tuple[SoilRole, ...]] = {
+    "One soil, from the settings": (),
+    "Field capacity and wilting point": ("field_capacity", "wilting_point"),
+    "Sand and clay": ("sand", "clay", "organic_carbon"),
+    "Soil types with a table": ("types", "table"),
+}
+
+
+def start_basin_demo() -> None:
+    workspace = session.workspace()
+    workspace.open_demo("basin")
+    st.session_state[ASKING] = False
+    jobs.start("The synthetic basin", partial(run_basin_demo, workspace.new_result_folder()), "season")
+
+
+def season_form() -> None:
+    files, told = st.columns([3, 2], gap="large")
+    with files:
+        uploader("Drop in MODIS and GLDAS files, loose or zipped")
+        folder_opener()
+    with told:
+        st.markdown(
+            "A season needs **surface temperature** (MOD11A1 or A2), **NDVI** (MOD13A2) and **weather** (GLDAS or "
+            "stations). An outline, an elevation model, soils and soil-moisture readings make it better."
+        )
+        if st.button("Open the demo basin", icon=":material/play_arrow:", type="primary", disabled=jobs.any_active()):
+            start_basin_demo()
+    with errors_shown():
+        pool = _season_files()
+        guess, found = sort_files(pool)[0], catalogue_of(pool)
+        if any(map(_is_temperature_or_ndvi, guess.modis)):
+            _questions(guess, found, f"season-{hash(tuple(pool))}")
+
+
+def _season_files() -> list[Path]:
+    """The visitor's own files, or if they hold no MODIS season the demo basin's, so that the two never mix."""
+    files = session.workspace().files()
+    own = [inner for file in files if not file.is_relative_to(bundle.SAMPLE_DATA) for inner in _unpacked(file)]
+    if any(map(_is_temperature_or_ndvi, own)):
+        return own
+    return [inner for file in files if file.is_relative_to(bundle.SAMPLE_DATA / "basin") for inner in _unpacked(file)]
+
+
+def _is_temperature_or_ndvi(path: Path) -> bool:
+    product = product_in(path.name) or product_in(path.parent.name)
+    return path.suffix.lower() == ".hdf" if product is None else product.quantity in ("lst", "ndvi")
+
+
+def _unpacked(file: Path) -> list[Path]:
+    """Uploads are unpacked as they arrive, but an opened folder may still hold archives of MODIS or GLDAS."""
+    if not (is_archive(file) and (product_in(file.name) or any(w in file.name.lower() for w in ("modis", "gldas")))):
+        return [file]
+    workspace = session.workspace()
+    folder = workspace.root / "unpacked" / hashlib.sha256(repr(stamp([file])).encode()).hexdigest()[:16]
+    if not folder.exists():
+        draft = folder.with_suffix(f".{secrets.token_hex(4)}")
+        with st.spinner(f"Unpacking {md(file.name)}"):
+            unpack(file, draft, workspace.room_left())
+            draft.rename(folder)
+    return files_under(folder)
+
+
+def _questions(guess: SeasonInputs, found: Catalogue, key: str) -> None:
+    holdings = st.container()
+    left, right = st.columns([2, 3], border=True)
+    with left:
+        inputs, has_weather = _weather(guess, found, key)
+    with right:
+        inputs = _ground(inputs, found, key)
+    with holdings:
+        span = _show_holdings(inputs)
+    start = st.container(horizontal=True, vertical_alignment="bottom")
+    with st.expander("Preset and settings"):
+        choices = settings_form(SeasonSettings, "season")
+        crs = st.text_input(
+            "Coordinate system of MODIS exports that name none",
+            placeholder="EPSG:25830",
+            key="season-crs",
+            width=360,
+            **_KEPT,
+        )
+    settings = SeasonSettings.resolve(*choices)
+    check_typed(*((inputs.air_temp_c, inputs.rh_pct) if has_weather else (None, None)))
+    if span is None:
+        return
+    first, last = (
+        start.date_input(label, day, *span, key=f"{key}-{label}-{span}", format="YYYY-MM-DD", width=150, **_KEPT)
+        for label, day in zip(("First day", "Last day"), span, strict=True)
+    )
+    if start.button("Run the season", type="primary", icon=":material/play_arrow:", disabled=not has_weather):
+        workspace = session.workspace()
+        workspace.require_room()
+        inputs = replace(inputs, first_day=first, last_day=last, crs=crs.strip() or None)
+        st.session_state[ASKING] = False
+        jobs.start(
+            f"Season from {first}", partial(run_season, inputs, workspace.new_result_folder(), settings), "season"
+        )
+    if not has_weather:
+        start.caption("Still needed: the weather.")
+
+
+def _weather(guess: SeasonInputs, found: Catalogue, key: str) -> tuple[SeasonInputs, bool]:
+    ways = [*([_GLDAS] if guess.gldas else []), _STATIONS, _TYPED]
+    way = st.radio(
+        "**Weather**", ways, 0 if guess.gldas or found.tables else 1, horizontal=True, key=f"{key}-way", **_KEPT
+    )
+    if way == _TYPED:
+        labels = ("Air temperature (°C)", "Humidity (%)", "Elevation (m)")
+        temp, humidity, elevation = (
+            cell.number_input(label, value=None, format="%g", key=f"season-{label}", **_KEPT)
+            for cell, label in zip(st.columns(3), labels, strict=True)
+        )
+        st.caption("At the overpass. The same clear day is then taken for the whole season.")
+        typed = replace(guess, gldas=(), weather=(), air_temp_c=temp, rh_pct=humidity, site=Site(elevation=elevation))
+        return typed, temp is not None and humidity is not None
+    label = "Station files" if way == _STATIONS else "Station files, for days that GLDAS lacks"
+    likely = [table for table in found.tables if table in guess.weather and way == _STATIONS]
+    tables = _pick_files(label, found.tables, likely, f"{key}-stations-{way}")
+    gldas = guess.gldas if way == _GLDAS else ()
+    return replace(guess, gldas=gldas, weather=tables, mapping=saved_mapping(session.workspace())), bool(
+        gldas or tables
+    )
+
+
+def _ground(inputs: SeasonInputs, found: Catalogue, key: str) -> SeasonInputs:
+    def pick(label: str, files: Sequence[Path], likely: object, none: str = "None") -> Path | None:
+        if likely in files:
+            st.session_state.setdefault(f"{key}-{label}", likely)
+        return session.pick_file(label, files, f"{key}-{label}", none=none)
+
+    st.markdown("**Ground** (all optional)")
+    has_modis_cover = any("12Q1" in file.name.upper() for file in inputs.modis)
+    cells = [*st.columns(3), *st.columns([1, 2])]
+    with cells[0]:
+        area = pick("Basin outline", found.polygons, inputs.area, "Everything")
+    with cells[1]:
+        dem = pick("Elevation model", found.rasters, inputs.dem or next(iter(found.dems), None))
+    with cells[2]:
+        cover = pick("Land cover", found.rasters, inputs.land_cover, "MODIS (MCD12Q1)" if has_modis_cover else "None")
+    likely = next((n for n, roles in enumerate(_SOIL_WAYS.values()) if roles and {*roles[:2]} <= {*inputs.soil}), 0)
+    roles = _SOIL_WAYS[cells[3].selectbox("Soil", list(_SOIL_WAYS), likely, key=f"{key}-soil", **_KEPT)]
+    tables = list(dict.fromkeys([*inputs.soil_moisture, *found.soil_moisture, *found.tables]))
+    with cells[4]:
+        readings = _pick_files("Soil-moisture readings", tables, inputs.soil_moisture, f"{key}-moisture")
+    soil = {}
+    for role, cell in zip(roles, st.columns(3), strict=False):
+        with cell:
+            if file := pick(SOIL_ROLES[role], tables if role == "table" else found.rasters, inputs.soil.get(role)):
+                soil[role] = file
+    return replace(inputs, area=area, dem=dem, land_cover=cover, soil=soil, soil_moisture=readings)
+
+
+def _pick_files(label: str, files: Sequence[Path], likely: Sequence[Path], key: str) -> list[Path]:
+    labels = dict(zip(files, session.distinct([file.name for file in files]), strict=True))
+    return st.multiselect(label, files, likely, format_func=labels.__getitem__, key=key, placeholder="None", **_KEPT)
+
+
+def show_calendar(calendar: Calendar) -> None:
+    st.plotly_chart(calendar_figure(calendar), config=NO_TOOLBAR, key="season-calendar")
+    gaps = [f"**{md(row)}** lacks {md(in_words(days))}." for row in calendar.rows if (days := calendar.gaps(row))]
+    st.caption(" ".join(gaps) or "There are no gaps.")
+
+
+def _show_holdings(inputs: SeasonInputs) -> tuple[date, date] | None:
+    files = stamp([*inputs.modis, *inputs.gldas, *inputs.weather, session.workspace().mapping_file])
+    calendar, span, problem, warnings = _holdings(inputs, files)
+    if calendar:
+        show_calendar(calendar)
+    show_warnings(warnings[:8])
+    if problem:
+        show_error(problem)
+    return span
+
+
+@st.cache_data(max_entries=40, show_spinner="Looking through the files")
+def _holdings(
+    _inputs: SeasonInputs, files: Stamp
+) -> tuple[Calendar | None, tuple[date, date] | None, str | None, list[str]]:
+    notes, calendar = Notes(), None
+    try:
+        holdings = read_holdings(_inputs, notes)
+        calendar = holdings.calendar()
+        return calendar, holdings.span(), None, notes.warnings
+    except EtError as error:
+        return calendar, None, str(error), notes.warnings
