@@ -40,6 +40,7 @@ class DatedImage:
     quantity: str | None = None
     standard: bool = False
     synthetic: bool = False
+    warnings: tuple[str, ...] = ()  # of the run that made it
     band: int = 1
     scale: float = 1.0
     offset: float = 0.0

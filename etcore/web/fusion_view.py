@@ -87,16 +87,15 @@ def _scores(result: Result, pixels: str) -> None:
     }
     st.dataframe(table[list(columns)], hide_index=True, column_config=columns)
     fused, rival = table.iloc[0], table.iloc[1:].sort_values("rmse").iloc[0]
-    verdict = (
-        f"On {fused['n']:,} pixels, the fused map is typically off by **{fused['rmse']:.{digits}f} {md(layer.unit)}**."
-    )
+    error = f"{fused['rmse']:.{digits}f} {'' if layer.unit.startswith('×') else layer.unit}".strip()
+    verdict = f"On {fused['n']:,} pixels, the fused map is typically off by **{md(error)}**."
     if rival["rmse"] > 0:
         change = fused["rmse"] / rival["rmse"] - 1
         verdict += (
             f" That is {abs(change):.0%} {'less' if change < 0 else 'more'} than the better simple prediction, "
             f"{rival['method'].lower()}."
         )
-    st.markdown(verdict.replace(" **.", "**."))
+    st.markdown(verdict)
     filled, own = (result.summary["holdout"][key] for key in ("where_coarse_was_filled", "where_coarse_had_values"))
     if filled["n"] and own["n"]:
         st.caption(

@@ -1,6 +1,6 @@
 """Catches images that do not belong together. Fused all the same, they would give a plausible, wrong map."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -118,11 +118,11 @@ def check_roles(fine: FineSource, coarse: CoarseSource, notes: Notes) -> None:
         notes.warn(f"{fine.image.name} shows less detail than {coarse.image.name}. Are fine and coarse swapped?")
 
 
-def check_levels(samples: Mapping[str, Array], quantity: Quantity, confirmed: bool, notes: Notes) -> None:
+def check_levels(samples: Sequence[tuple[str, Array]], quantity: Quantity, confirmed: bool, notes: Notes) -> None:
     """Images of one kind, in order of date. No season changes one image to the next as much as a slipped unit."""
     if quantity.name == "lst":  # its range has caught any other unit
         return
-    levels = [(name, float(np.nanmean(np.abs(s)))) for name, s in samples.items() if np.isfinite(s).any()]
+    levels = [(name, float(np.nanmean(np.abs(s)))) for name, s in samples if np.isfinite(s).any()]
     for index, (name, level) in enumerate(levels):
         near = [levels[i] for i in (index - 1, index + 1) if 0 <= i < len(levels)]
         ratios = [max(level, 1e-9) / max(other, 1e-9) for _, other in near]
@@ -131,7 +131,10 @@ def check_levels(samples: Mapping[str, Array], quantity: Quantity, confirmed: bo
         jump = min(max(ratio, 1 / ratio) for ratio in ratios)
         text = f"{name} averages {level:.4g}, against {near[0][1]:.4g} in {near[0][0]}"
         if jump > 60 and not confirmed:
-            raise EtError(f"{text}, so they seem to be in different units or scales. Convert one of them.")
+            raise EtError(
+                f"{text}, so they seem to be in different units or scales. Convert one of them, or set "
+                "`coarse_scale` to 1 if they are right as they are."
+            )
         if jump > 4 and len(near) == 2:
             notes.warn(f"{text}. Check that it is in the same unit, and free of cloud and snow.")
 

@@ -72,6 +72,7 @@ def result_images(result: Result, layer: str = "et") -> list[DatedImage]:
             quantity=layer if layer in RESULT_LAYERS else None,
             standard=layer in RESULT_LAYERS and result.layers[layer].unit in ("mm/day", "K", ""),
             synthetic=result.synthetic,
+            warnings=tuple(result.warnings) if day == days[0] else (),
             band=result.band(layer, day),
         )
         for day in days

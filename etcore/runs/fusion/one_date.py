@@ -95,6 +95,11 @@ def fuse_date(
         if not stack.clear_share(wanted.coarse):
             raise EtError(f"{wanted.coarse.name} has no valid pixel over the fine images. Choose another date.")
         stack.weather(wanted.coarse.first_day, wanted.coarse.days)
+        if stack.quantity.name == "et" and wanted.coarse.days > 1 and not stack.demand:
+            notes.assume(
+                f"The coarse image is a mean of {wanted.coarse.days} days. With no station, the map is of a clear day "
+                f"in that period, and does not follow the weather of {wanted.day} itself."
+            )
         with ResultWriter(out, stack.grid) as writer:
             return _write(stack, pairs, wanted, truth, writer, progress, block)
 
@@ -149,7 +154,7 @@ def _write(
         record["inputs"]["truth"] = {"name": truth.name, "first_day": truth.day}
     return writer.finish(
         kind=KIND,
-        title=f"Fused {stack.quantity.label}, {wanted.day}" + (", hold-out check" if truth else ""),
+        title=f"Fused {stack.subject}, {wanted.day}" + (", hold-out check" if truth else ""),
         notes=stack.notes,
         record={**record, "summary": summary},
         progress=progress.part(0.9, 1),

@@ -70,6 +70,7 @@ def open_stack(
             stack.weather(pair.coarse.first_day, pair.coarse.days)
             part = progress.part(0.5 + 0.5 * index / len(pairs), 0.5 + 0.5 * (index + 1) / len(pairs))
             stack.spreads[pair.fine] = stack.fine[pair.fine].spread(part)
+        progress.report("Loading the fusion code", 1)
         kernel.load(on_compile=lambda: progress.report(COMPILING, 1))
         yield stack
 
@@ -94,6 +95,9 @@ def _fine_sample(image: DatedImage, grid: Grid, leader: DatedImage) -> Array:
 def _fine_cleaning(
     image: DatedImage, sample: Array, quantity: str | None, settings: FusionSettings, notes: Notes
 ) -> Cleaning:
+    if image.warnings:
+        more = f" It has {len(image.warnings) - 1} more." if len(image.warnings) > 1 else ""
+        notes.warn(f"{image.name} came with a warning: {image.warnings[0]}{more}")
     if image.is_landsat_band:
         notes.warn("Clouds in bare Landsat bands are not masked, and are fused like land. Run the scenes first.")
     zeros = 0 if image.has_nodata else float(np.mean(sample == 0))
@@ -136,7 +140,7 @@ def _check_together(stack: Stack, pairs: Sequence[DatePair]) -> None:
     checks.check_roles(stack.fine[pairs[0].fine], stack.coarse[pairs[0].coarse], notes)
     for sources in (stack.fine, stack.coarse):
         trusted = confirmed or all(image.standard for image in sources)
-        checks.check_levels({image.name: s.sample for image, s in sources.items()}, stack.quantity, trusted, notes)
+        checks.check_levels([(image.name, s.sample) for image, s in sources.items()], stack.quantity, trusted, notes)
 
 
 def _usable_demand(demand: Demand | None, quantity: Quantity, grid: Grid, notes: Notes) -> Demand | None:

@@ -166,7 +166,7 @@ def _write(
     summary = {"first_day": days[0], "last_day": days[-1], "unit": quantity.unit, **counts, **shares}
     return writer.finish(
         kind=KIND,
-        title=f"Fused {'daily ' if stack.demand else ''}{quantity.label}, {days[0]} to {days[-1]}",
+        title=f"Fused {'daily ' if stack.demand else ''}{stack.subject}, {days[0]} to {days[-1]}",
         notes=stack.notes,
         record={**stack.record(pairs, targets), "summary": summary},
         progress=progress.part(0.95, 1),

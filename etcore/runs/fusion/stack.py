@@ -73,6 +73,14 @@ class Stack:
             self.demand and self.demand.synthetic
         )
 
+    @property
+    def subject(self) -> str:
+        """For a title: the quantity, and what else tells this run from others on the same files."""
+        bands = {image.band for image in self.fine}
+        details = [f"band {band}" for band in bands if len(bands) == 1 and band > 1]
+        details += [name for name in self.settings.presets if self.settings == self.settings.resolve(name)]
+        return f"{self.quantity.label} ({', '.join(details)})" if details else self.quantity.label
+
     def fuse(self, first: DatePair, second: DatePair, wanted: Sequence[Wanted], window: Window) -> FusedBlock:
         halo = self.settings.window // 2
         wide, inner = with_halo(window, halo), (slice(halo, -halo), slice(halo, -halo))
