@@ -20,7 +20,7 @@ from etcore.io.soil import SOIL_ROLES, SoilRole
 from etcore.notes import Notes
 from etcore.runs.catalogue import Catalogue, catalogue_of
 from etcore.runs.season import SeasonInputs, SeasonSettings, run_basin_demo, run_season, sort_files
-from etcore.runs.season.holdings import Calendar, in_words, read_holdings
+from etcore.runs.season.holdings import Calendar, in_brief, in_words, read_holdings
 from etcore.runs.season.station_weather import check_typed
 from etcore.runs.station_store import saved_mapping
 from etcore.site import Site
@@ -128,9 +128,8 @@ def _questions(guess: SeasonInputs, found: Catalogue, key: str) -> None:
         workspace.require_room()
         inputs = replace(inputs, first_day=first, last_day=last, crs=crs.strip() or None)
         st.session_state[ASKING] = False
-        jobs.start(
-            f"Season from {first}", partial(run_season, inputs, workspace.new_result_folder(), settings), "season"
-        )
+        work = partial(run_season, inputs, workspace.new_result_folder(), settings)
+        jobs.start(f"Season from {first}", work, "maps" if first == last else "season")
     if not has_weather:
         start.caption("Still needed: the weather.")
 
@@ -202,7 +201,7 @@ def _show_holdings(inputs: SeasonInputs) -> tuple[date, date] | None:
     calendar, span, problem, warnings = _holdings(inputs, files)
     if calendar:
         show_calendar(calendar)
-    show_warnings(warnings[:8])
+    show_warnings(in_brief(warnings))
     if problem:
         show_error(problem)
     return span

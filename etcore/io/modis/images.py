@@ -120,8 +120,8 @@ def read_modis(paths: Iterable[Path], crs: str | CRS | None = None, notes: Notes
     `crs` places files that name none. With `notes`, a file that cannot be read is a warning there, not an error.
     """
     stated = _parse_crs(crs)
-    tiles: dict[tuple[date, Product], dict[Grid, dict[Role, Band]]] = defaultdict(lambda: defaultdict(dict))
-    known_grids: dict[Grid, Grid] = {}  # one object for each, since a grid caches its projection
+    tiles: dict[tuple[date, Product], dict[int, dict[Role, Band]]] = defaultdict(lambda: defaultdict(dict))
+    grids: list[Grid] = []  # one object for each, since a grid caches its projection; and a CRS is slow to hash
     for path in sorted(paths, key=lambda path: path.name):  # so that a reprocessed tile replaces the older one
         try:
             bands = bands_in(path)
@@ -132,9 +132,11 @@ def read_modis(paths: Iterable[Path], crs: str | CRS | None = None, notes: Notes
             continue
         for band in bands:
             grid = band.grid if band.grid.crs or not stated else replace(band.grid, crs=stated)
-            grid = known_grids.setdefault(grid, grid)
+            if grid not in grids:
+                grids.append(grid)
+            number = grids.index(grid)
             if band.role != "other":
-                tiles[band.first_day, band.product][grid][band.role] = replace(band, grid=grid)
+                tiles[band.first_day, band.product][number][band.role] = replace(band, grid=grids[number])
     images = [
         ModisImage(product, first_day, usable)
         for (first_day, product), by_grid in tiles.items()

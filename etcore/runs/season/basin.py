@@ -97,7 +97,7 @@ def _ground(
     unplaced = [tile["values"] for image in images for tile in image.tiles if tile["values"].grid.crs is None]
     if unplaced:
         raise EtError(f"{unplaced[0].path.name} has no coordinate system. Add its .prj file, or say which it is in.")
-    tiles = list(dict.fromkeys(tile["values"].grid for image in images for tile in image.tiles))
+    tiles = list({id(tile["values"].grid): tile["values"].grid for image in images for tile in image.tiles}.values())
     grid = union(tiles)
     polygons = None if inputs.area is None else read_area(inputs.area)
     area = lay_area(polygons, grid) if polygons else None

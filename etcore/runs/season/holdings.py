@@ -99,6 +99,13 @@ def read_holdings(inputs: SeasonInputs, notes: Notes) -> Holdings:
     return Holdings(images, gldas, read_station_days(inputs, notes) if inputs.weather else [])
 
 
+def in_brief(warnings: Sequence[str], most: int = 3) -> list[str]:
+    """A failed bulk download leaves hundreds of bad files, whose warnings would bury the others."""
+    files = [text for text in warnings if text.startswith("Left out: ")]
+    more = [f"{len(files) - most:,} more file(s) could not be read, and were left out."] if len(files) > most else []
+    return [*files[:most], *more, *(text for text in warnings if not text.startswith("Left out: "))]
+
+
 def days_from(first: date, last: date) -> list[date]:
     return [first + timedelta(n) for n in range((last - first).days + 1)]
 

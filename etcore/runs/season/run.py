@@ -16,7 +16,7 @@ from etcore.runs.results import Result
 from etcore.runs.season.basin import Basin, lay_out_basin
 from etcore.runs.season.daily import DailyModel
 from etcore.runs.season.gldas_weather import GldasWeather
-from etcore.runs.season.holdings import Holdings, days_from, read_holdings
+from etcore.runs.season.holdings import Holdings, days_from, in_brief, read_holdings
 from etcore.runs.season.inputs import SeasonInputs
 from etcore.runs.season.layers import write_days, write_periods
 from etcore.runs.season.moisture import fit_moisture, read_readings
@@ -42,6 +42,8 @@ def run_season(
     progress.report("Reading the files")
     holdings = read_holdings(inputs, notes)
     days = days_from(*holdings.span(inputs.first_day, inputs.last_day))
+    if days[0] > (inputs.first_day or days[0]) or days[-1] < (inputs.last_day or days[-1]):
+        notes.warn(f"The files do not reach all the days asked for, so the season runs from {days[0]} to {days[-1]}.")
     temperatures = choose_satellite(holdings.of("lst"), settings.satellite, notes)
     basin = lay_out_basin(inputs, settings, temperatures, holdings.of("land_cover"), notes)
     sources = _weather_sources(inputs, holdings, basin, settings, notes)
@@ -60,6 +62,7 @@ def run_season(
         scatters = [period.scatter and asdict(period.scatter) for period in surfaces.periods]
         writer.extra_file(SCATTERS).write_text(json.dumps(scatters, separators=(",", ":")), encoding="utf-8")
         synthetic = any(image.synthetic for image in temperatures)
+        notes.warnings = in_brief(notes.warnings)
         record = {
             "model": "priestley-taylor",
             "inputs": _inputs_record(inputs, holdings),

@@ -44,7 +44,7 @@ def _days_of(station: Station, notes: Notes) -> StationDays:
     if site.lat is None or site.lon is None:
         raise EtError(f"{station.files[0]} does not say where {station.name} is. Give its latitude and longitude.")
     table = daily_table(station).reindex(columns=_COLUMNS)
-    low, high, day_of_year = table["tmin_c"], table["tmax_c"], table.index.dayofyear.to_numpy()
+    low, high, day_of_year = table["tmin_c"], table["tmax_c"], table.index.day_of_year.to_numpy()
     measured = table["sw_in_wm2"].fillna(fao56.radiation_from_sunshine(table["sunshine_h"], site.lat, day_of_year))
     sunlight = measured.fillna(fao56.radiation_from_temperature(low, high, site.lat, day_of_year, site.elevation or 0))
     low, high = low.fillna(table["air_temp_c"]), high.fillna(table["air_temp_c"])
