@@ -32,5 +32,6 @@ if chosen.against is None:
 
 with st.spinner("Comparing"):
     validation = chosen.compared()
-folders = {image.path.parent for et_map in chosen.maps for image in et_map.images}
-show_validation(validation, next((r for r in validate_inputs.et_results() if r.folder in folders), None))
+images = [image for et_map in chosen.maps for image in et_map.images]
+folders = {image.path.parent for image in images}
+show_validation(validation, images, next((r for r in validate_inputs.et_results() if r.folder in folders), None))

@@ -58,7 +58,13 @@ def station_figure(
                 row=row,
                 col=1,
             )
-        figure.update_yaxes(title={"text": title, "font": {"size": 12}}, nticks=4, row=row, col=1)
+        figure.update_yaxes(
+            title={"text": title, "font": {"size": 12}},
+            nticks=4,
+            rangemode="nonnegative" if names == ["rain_mm"] else "normal",
+            row=row,
+            col=1,
+        )
     if overpass is not None and abs(overpass - middle) <= reach:
         figure.add_shape(
             type="line",

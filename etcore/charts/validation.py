@@ -24,8 +24,8 @@ def scatter_figure(validation: Validation) -> go.Figure:
     ends = np.array([min(0, values.min()), max(1.08 * values.max(), 0.5)])
     fit = None if found.slope is None or found.intercept is None else (found.slope, found.intercept)
     if len(pairs) > _MOST_MARKERS:
-        edges = np.linspace(*ends, 81)
-        figure = density_scatter(np.histogram2d(*values.T, edges)[0], edges, x_title, y_title, fit)
+        edges = np.linspace(ends[0], ends[1], 81)
+        figure = density_scatter(np.histogram2d(values[:, 0], values[:, 1], edges)[0], edges, x_title, y_title, fit)
         return figure.update_traces(colorbar_title="Pairs", selector={"type": "heatmap"})
     figure = new_figure(x_title, y_title, 440)
     column = next(
@@ -51,10 +51,11 @@ def scatter_figure(validation: Validation) -> go.Figure:
         )
     figure.add_scatter(x=ends, y=ends, mode="lines", name="1:1", line={"color": GREY, "dash": "dash"}, hoverinfo="skip")
     if fit:
+        span = np.array([values[:, 0].min(), values[:, 0].max()])
         name = f"y = {fit[0]:.2f} x {'+' if fit[1] >= 0 else '−'} {abs(fit[1]):.2f}"
         figure.add_scatter(
-            x=ends,
-            y=fit[0] * ends + fit[1],
+            x=span,
+            y=fit[0] * span + fit[1],
             mode="lines",
             name=name,
             line={"color": RED, "width": 1.5},
@@ -99,6 +100,8 @@ def series_figure(validation: Validation, station: str | None = None) -> go.Figu
     )
     for index, (name, part) in enumerate(products):
         add(_by_date(part, "estimate_mm"), str(name), SERIES[index % (len(SERIES) - 1)], "markers")
+    if len(reference) == 1:
+        figure.update_xaxes(range=[reference.index[0] + pd.Timedelta(days=days) for days in (-5, 5)])
     return figure.update_layout(hovermode="x unified", yaxis_rangemode="tozero")
 
 

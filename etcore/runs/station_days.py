@@ -33,7 +33,7 @@ def daily_table(station: Station, surface: Surface = GRASS, with_reference_et: b
     if {"tmin_c", "tmax_c"} <= {*days} and "air_temp_c" not in days:
         days.insert(0, "air_temp_c", (days["tmin_c"] + days["tmax_c"]) / 2)
         station.notes.assume("The mean air temperature is taken as midway between the day's extremes.")
-    if (vapour := daily_vapour_pressure(days)).notna().any():
+    if np.isfinite(vapour := daily_vapour_pressure(days)).any():
         days["vapour_pressure_kpa"] = vapour
     if with_reference_et and (et0 := daily_reference(days, station.site, station.notes, surface)) is not None:
         days["et0_mm"] = et0
@@ -90,8 +90,9 @@ def _days_from_readings(station: Station) -> pd.DataFrame:
     whole_days = days["air_temp_c"].dropna().index if "air_temp_c" in days else days.index
     if len(partial := started.index[started].difference(whole_days)):
         station.notes.assume(
-            f"{len(partial):,} day(s) are too incomplete for daily values, the first {partial[0]:%Y-%m-%d}. A day needs "
-            f"readings from midnight to midnight, at least every 6 hours, with no gap over {LONGEST_BRIDGED_GAP_H} hours."
+            f"{len(partial):,} day(s) are too incomplete for daily values, the first {partial[0]:%Y-%m-%d}. "
+            "A day needs readings from midnight to midnight, at least every 6 hours, "
+            f"with no gap over {LONGEST_BRIDGED_GAP_H} hours."
         )
     return days
 

@@ -6,11 +6,13 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from etcore.errors import EtError
 from etcore.io.archives import list_files
+from etcore.io.exports import csv_text
 from etcore.io.stations import Station, load_mapping, looks_like_table, read_stations
 from etcore.io.stations.clock import offset_name
 from etcore.notes import Notes
@@ -106,10 +108,20 @@ def weather_table(
     return whole[[name for name in COLUMNS if name in whole] + others]
 
 
-def _iso(index: pd.DatetimeIndex, as_days: bool) -> pd.Index:
+def weather_csv(table: pd.DataFrame) -> str:
+    """What `csv_text` would write, several times sooner. Only the stations' names need its care."""
+    codes, names = pd.factorize(table["station"])
+    safe = pa.array([csv_text(pd.DataFrame({"": [name]})).partition("\n")[2][:-1] for name in names], pa.large_string())
+    cells = [safe.take(codes), *(pa.array(table[name]).cast(pa.large_string()) for name in table.columns[1:])]
+    rows = pc.binary_join_element_wise(*cells, pa.scalar(",", pa.large_string()), null_handling="replace")
+    return "\n".join([",".join(table.columns), *rows.to_pylist(), ""])
+
+
+def _iso(index: pd.DatetimeIndex, as_days: bool) -> pd.Series:
     wall_clock = index.tz_localize(None)
-    text = pd.Index(np.datetime_as_string(wall_clock.to_numpy(), unit="D" if as_days else "s"))
-    if index.tz is None:
-        return text
-    hours = (wall_clock - index.tz_convert(None)) / pd.Timedelta(hours=1)
-    return text + hours.map({offset: offset_name(offset) for offset in hours.unique()})
+    spelled = pa.array(wall_clock.to_numpy().astype("datetime64[D]" if as_days else "datetime64[s]")).cast(pa.string())
+    text = pc.replace_substring(spelled, " ", "T")
+    if index.tz is not None:
+        codes, offsets = pd.factorize((wall_clock - index.tz_convert(None)) / pd.Timedelta(hours=1))
+        text = pc.binary_join_element_wise(text, pa.array([*map(offset_name, offsets)], pa.string()).take(codes), "")
+    return text.to_pandas()

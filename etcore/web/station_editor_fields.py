@@ -64,7 +64,11 @@ class Fields:
             left.text_input("Time zone", site.timezone or "", help=help, placeholder="unknown", **zone)
             stamp = self._bound("stamp", self.reading.stamp, lambda choice: self._with(stamp=choice))
             right.selectbox(
-                "Each time marks the", list(_STAMPS), list(_STAMPS).index(self.reading.stamp), _STAMPS.get, **stamp
+                "Each time marks the",
+                list(_STAMPS),
+                list(_STAMPS).index(self.reading.stamp),
+                _STAMPS.__getitem__,
+                **stamp,
             )
         if own is None:
             name = station.name if station else self.saved.name or ""
@@ -79,7 +83,7 @@ class Fields:
         if order or (self.reading.problem and any(column.meaning == "date" for column in self.reading.columns)):
             chosen = list(ORDER_NAMES).index(order) if order else None
             bound = self._bound("order", order, lambda choice: self._with(date_order=choice))
-            right.selectbox("Date order", list(ORDER_NAMES), chosen, ORDER_NAMES.get, **bound)
+            right.selectbox("Date order", list(ORDER_NAMES), chosen, ORDER_NAMES.__getitem__, **bound)
         if refusal := st.session_state.pop(_REFUSED, None):
             show_error(refusal)
 
@@ -98,7 +102,7 @@ class Fields:
             md(f"Meaning of {column.header}"),
             list(LABELS),
             list(LABELS).index(column.meaning),
-            LABELS.get,
+            LABELS.__getitem__,
             label_visibility="collapsed",
             **bound,
         )

@@ -83,11 +83,12 @@ def choose(sources: dict[str, list[Path]]) -> Choices:
     first, second, third = st.columns([5, 4, 3])
     catalogue, choices = session.catalogue(), Choices()
     help = "Results, or ET rasters from elsewhere. With none, a station's pan is checked against its own weather."
+    default = _first_maps(sources)  # part of the key, so that a run that has just ended is the one shown
     chosen = first.multiselect(
         "ET maps",
         list(sources),
-        _first_maps(sources),
-        key="validate-maps",
+        default,
+        key=f"validate-maps-{default}",
         help=help,
         placeholder="None: check a station alone",
         **_KEPT,

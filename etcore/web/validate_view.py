@@ -1,16 +1,24 @@
 """Shows a validation: the finding, the figures, the plots, the map and the tables."""
 
-from dataclasses import asdict, replace
+from base64 import b64encode
+from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
+from folium.raster_layers import ImageOverlay
 
 from etcore.charts.colours import BLUE, GREY, ORANGE
+from etcore.charts.images import map_png
 from etcore.charts.validation import scatter_figure, series_figure
+from etcore.io.dated import DatedImage
 from etcore.io.exports import csv_bytes, excel_bytes
+from etcore.layers import ET
 from etcore.runs.results import Result
 from etcore.runs.validation import Validation
+from etcore.runs.validation.maps import mercator_picture
 from etcore.web import maps
 from etcore.web.text import bullets, md, show_warnings
 
@@ -40,8 +48,8 @@ _HEADINGS = {
 }
 
 
-def show_validation(validation: Validation, backdrop: Result | None) -> None:
-    """`backdrop` is the result whose ET the stations are drawn on."""
+def show_validation(validation: Validation, images: Sequence[DatedImage], backdrop: Result | None) -> None:
+    """The stations are drawn on the result `backdrop`, or else on one of the compared `images`."""
     label = ":orange-badge[Synthetic data] " if validation.synthetic else ""
     st.markdown(f"{label}**{md(validation.finding)}** {md(validation.meaning)}")
     show_warnings(validation.notes.warnings)
@@ -62,7 +70,9 @@ def show_validation(validation: Validation, backdrop: Result | None) -> None:
         )
 
     groups = {
-        name: validation.by(name) for name in ("product", "station") if name in pairs and pairs[name].nunique() > 1
+        name: validation.by(name)
+        for name in ("product", "station")
+        if name in pairs and 1 < pairs[name].nunique() < len(pairs)
     }
     for name, table in groups.items():
         st.subheader("By map" if name == "product" else "By station")
@@ -72,7 +82,7 @@ def show_validation(validation: Validation, backdrop: Result | None) -> None:
     if len(placed):
         with cells[0]:
             st.subheader("Stations")
-            _station_map(placed, backdrop)
+            _station_map(placed, images, backdrop)
     with cells[-1]:
         st.subheader("Pairs")
         hidden = [name for name in ("product", "days") if name in pairs and pairs[name].nunique() == 1]
@@ -113,7 +123,7 @@ def _table(table: pd.DataFrame) -> None:
     st.dataframe(table.dropna(axis=1, how="all"), hide_index=True, column_config=config, placeholder="–")
 
 
-def _station_map(pairs: pd.DataFrame, backdrop: Result | None) -> None:
+def _station_map(pairs: pd.DataFrame, images: Sequence[DatedImage], backdrop: Result | None) -> None:
     stations = pairs.groupby("station")[["lat", "lon", "error_mm", "reference_mm"]].mean()
     marks = [
         maps.Mark(
@@ -136,9 +146,13 @@ def _station_map(pairs: pd.DataFrame, backdrop: Result | None) -> None:
         )
         maps.show_legend(backdrop.layers["et"])
     else:
-        west, south, east, north = *(stations[["lon", "lat"]].min() - 0.02), *(stations[["lon", "lat"]].max() + 0.02)
-        labelled = [replace(mark, labelled=len(marks) <= 12) for mark in marks]
-        maps.show_map(f"validate-map-{west}-{north}", (west, south, east, north), marks=labelled, height=340)
+        image = images[len(images) // 2]
+        values, bounds = mercator_picture(image)
+        span = (0, float(np.nanmax(values, initial=1)))
+        picture = f"data:image/png;base64,{b64encode(map_png(values, ET, span)).decode()}"
+        overlay: Any = ImageOverlay(picture, [[bounds[1], bounds[0]], [bounds[3], bounds[2]]])
+        maps.show_map(f"validate-map-{bounds}", bounds, tiles=overlay, marks=marks, height=340)
+        maps.show_legend(ET, span)
     st.caption("Blue: the map is over 10 % higher than the station. Orange: over 10 % lower. Grey: within 10 %.")
 
 

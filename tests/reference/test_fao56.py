@@ -47,7 +47,10 @@ def test_example_18_a_day_in_uccle(weather):
 
 
 def test_example_19_two_hours_in_senegal(weather):
-    source = "Time,Temp,RH,Wind,Rs (MJ/m2)\n2001-10-01 02:00,28,90,1.9,0\n2001-10-01 03:00,28,90,1.9,0\n2001-10-01 15:00,38,52,3.3,2.45\n"
+    source = (
+        "Time,Temp,RH,Wind,Rs (MJ/m2)\n2001-10-01 02:00,28,90,1.9,0\n2001-10-01 03:00,28,90,1.9,0\n"
+        "2001-10-01 15:00,38,52,3.3,2.45\n"
+    )
     table, _ = weather(source, "--lat", 16.22, "--lon", -16.25, "--elevation", 8, "--timezone", "-01:00")
     assert table["et0_mm"][1:].tolist() == pytest.approx([0.0, 0.63], abs=0.005)
     top = fao56.extraterrestrial_mean(16.22, 274, sun.solar_time(15.5, -16.25, 274), 1)

@@ -24,12 +24,11 @@ def command(
 ) -> None:
     """Print station files as CSV in standard units, with FAO-56 reference ET."""
     from etcore.cli.console import print_warnings
-    from etcore.io.exports import csv_text
-    from etcore.runs.station_export import weather
+    from etcore.runs.station_export import weather, weather_csv
 
     site = Site(lat=lat, lon=lon, elevation=elevation, timezone=timezone, wind_height=wind_height)
     table, notes = weather(files, site=site, mapping=mapping, daily=daily, tall=tall, every_column=every_column)
     for assumption in notes.assumptions:
         print(f"Note: {assumption}", file=sys.stderr)
     print_warnings(notes.warnings)
-    sys.stdout.write(csv_text(table))
+    sys.stdout.write(weather_csv(table))

@@ -44,9 +44,7 @@ def _check_extremes(station: Station) -> None:
     if {"air_temp_c", "dew_point_c"} <= {*readings} and (
         readings["dew_point_c"] > readings["air_temp_c"] + 2
     ).mean() > 0.1:
-        station.notes.warn(
-            "The dew point is often above the air temperature, which cannot be. Check both columns' units."
-        )
+        station.notes.warn("The dew point is often above the air temperature, which cannot be. Check their units.")
 
 
 def _check_gaps(station: Station) -> None:
@@ -56,7 +54,8 @@ def _check_gaps(station: Station) -> None:
         return
     longest = int(lacking.argmax())
     text = (
-        f"The record lacks {lacking.sum():,.0f} of its {lacking.sum() + len(index):,.0f} rows. The longest gap is between "
+        f"The record lacks {lacking.sum():,.0f} of its {lacking.sum() + len(index):,.0f} rows. The longest "
+        f"gap is between "
         f"{_when(station, index[longest])} and {_when(station, index[longest + 1])}."
     )
     (station.notes.warn if lacking[longest] * station.step > timedelta(hours=3) else station.notes.assume)(text)

@@ -8,7 +8,7 @@ import pandas as pd
 from etcore.arrays import Array
 from etcore.errors import EtError
 from etcore.io.stations.columns import Column
-from etcore.io.stations.dialects import SOLAR_TIME, STANDARD_TIME, Dialect
+from etcore.io.stations.dialect import SOLAR_TIME, STANDARD_TIME, Dialect
 from etcore.io.tables import Table
 from etcore.io.tables.dates import DAY, DateOrder, Stamps, full_year, midnights_of, read_stamps, read_times
 from etcore.notes import Notes
@@ -31,8 +31,9 @@ def row_stamps(table: Table, columns: list[Column], dialect: Dialect, order: Dat
         raise _too_coarse(table.name, "a month")
     else:
         raise EtError(
-            f"{table.name} has no column of dates among {', '.join(repr(h) for h in table.headers[:8])}. It needs a date, or "
-            "a year with a month and day or a day of the year. Name them in a header, on the Data page or in a mapping."
+            f"{table.name} has no column of dates among {', '.join(map(repr, table.headers[:8]))}. It needs a date, "
+            "or a year with a month and day or with a day of the year. Name them in a header, on the Data page or in "
+            "a mapping."
         )
     seconds, offsets = stamps.seconds, stamps.utc_offsets
     if "time" in at and not np.nanmax(seconds % DAY, initial=0):

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from etcore.io.stations.dialects import Dialect
+from etcore.io.stations.dialect import Dialect
 from etcore.io.stations.mapping import FileMapping
 from etcore.io.stations.quantities import IGNORE, LABELS, QUANTITIES, ROLES, stated_unit
 from etcore.io.stations.vocabulary import meaning_of, plain_header, words_of
@@ -43,6 +43,9 @@ def identify_columns(table: Table, dialect: Dialect, mapping: FileMapping) -> li
         else:
             table.notes.warn(f"The mapping names a column '{header}', which the file does not have.")
     _keep_the_best(table, columns)
+    light = next((column for column in columns if re.match(r"par\b|ppfd", words_of(column.header))), None)
+    if light and not any(column.meaning == "sw_in_wm2" for column in columns):
+        table.notes.assume(f"'{light.header}' is only the light that plants use, and is not taken for solar radiation.")
     return columns
 
 

@@ -1,43 +1,11 @@
-"""What the exports of known loggers and networks leave unsaid. Each is data; the reader has no branch for any."""
+"""The exports of known loggers and networks. Each is data; the reader has no branch for any."""
 
 import re
-from dataclasses import dataclass, field
-from typing import Literal
 
+from etcore.io.stations.dialect import SOLAR_TIME, STANDARD_TIME, Codes, Dialect
 from etcore.io.stations.vocabulary import words_of
 from etcore.io.tables import Table
 from etcore.io.tables.cells import folded
-from etcore.io.tables.dates import DateOrder
-
-STANDARD_TIME = "standard time"  # of the site's civil zone, with no daylight saving
-SOLAR_TIME = "solar time"  # the site's longitude, to the whole hour
-
-Codes = tuple[tuple[float, float, float | None], ...]
-
-
-@dataclass(frozen=True)
-class Dialect:
-    name: str
-    # Found in the folded file name, title lines, headers as words joined by |, and first row, each on its own line.
-    signature: str
-    headers: tuple[str, ...] = ()  # for files that have none
-    columns: dict[str, str] = field(default_factory=dict)  # header words: 'meaning' or 'meaning unit', best first
-    only_these: bool = False  # other headers are not looked up in the vocabulary
-    codes: dict[str, Codes] = field(default_factory=dict)  # raw values from, to: what to subtract, or None for missing
-    zone: str | None = None
-    stamp: Literal["start", "end"] = "end"
-    date_order: DateOrder | None = None
-    wind_height: float | None = None
-    wind_in_whole_mph: bool = False  # so the steps between the values give their unit away
-    morning_closes_day: bool = False  # a daily row stamped before noon describes the day before
-    measured_share: dict[str, str] = field(default_factory=dict)  # meaning: the column that says how much was measured
-    site_by_station: str = ""  # a title line that places one station
-    site_in_column: str = ""  # a column whose first cells stand in for title lines
-    name_in_file_name: str = ""
-    not_air: str = ""  # why its temperature is not that of the air
-    dispensable: bool = False  # it holds nothing of use, but comes with files that do
-    remark: str = ""
-
 
 _CMA_PAN: Codes = ((32_700, 32_700, None), (1000, 1999, 1000))  # frozen; ran dry
 _CMA_RAIN: Codes = (
@@ -157,7 +125,7 @@ DIALECTS = (
     ),
     Dialect(
         "KNMI",
-        r"^header \|stn\|yyyymmdd\|",
+        r"^header (?=.*\|yyyymmdd\|)(?=.*\|(stn|tg|fg|ug|ev24)\|)",
         columns={
             "tg|t": "air_temp_c 0.1 °C",
             "tn": "tmin_c 0.1 °C",
@@ -256,7 +224,7 @@ DIALECTS = (
     ),
     Dialect(
         "Davis WeatherLink",
-        r"^header .*\|temp out\|.*\|out hum\|",
+        r"^header (?=.*\|temp out\|)(?=.*\|out hum\|)",
         columns={
             "temp out": "air_temp_c",
             "hi temp": "tmax_c",

@@ -23,7 +23,8 @@ def without_repeats(readings: pd.DataFrame, notes: Notes, source: str) -> pd.Dat
     groups = readings[repeated].groupby(level=0)
     differing = (groups.max() - groups.min() > 1e-9).any(axis=1)
     if differing.any():
-        problem = f"{differing.sum():,} time(s) occur more than once with different values, first {differing.idxmax():%Y-%m-%d %H:%M}"
+        first = f"{differing.idxmax():%Y-%m-%d %H:%M}"
+        problem = f"{differing.sum():,} time(s) occur more than once with different values, first {first}"
         if differing.sum() > max(2, readings.index.nunique() / 2):
             raise EtError(
                 f"{source}: {problem}. It may hold several stations, or times of day in a column that was not "
@@ -64,6 +65,9 @@ def _belongs(part: Station, group: list[Station]) -> bool:
     for other in group:
         shared = part.readings.columns.intersection(other.readings.columns)
         common = part.readings.index.intersection(other.readings.index)
+        continues = len(shared) == min(part.readings.shape[1], other.readings.shape[1])
+        if not (continues or len(common) or len(group) > 1):
+            return False
         if not np.allclose(part.readings.loc[common, shared], other.readings.loc[common, shared], equal_nan=True):
             return False
     return True

@@ -7,7 +7,7 @@ import numpy as np
 from etcore.arrays import Array
 from etcore.io.stations import titles
 from etcore.io.stations.columns import Column
-from etcore.io.stations.dialects import Dialect
+from etcore.io.stations.dialect import Dialect
 from etcore.io.tables import Table
 from etcore.io.tables.cells import to_number
 from etcore.site import Site

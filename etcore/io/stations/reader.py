@@ -14,7 +14,8 @@ from etcore.errors import EtError
 from etcore.io.stations import clock, titles
 from etcore.io.stations.checks import check_station
 from etcore.io.stations.columns import Column, identify_columns
-from etcore.io.stations.dialects import CMA_ROW, Dialect, dialect_of, fingerprint
+from etcore.io.stations.dialect import Dialect
+from etcore.io.stations.dialects import CMA_ROW, dialect_of, fingerprint
 from etcore.io.stations.mapping import FileMapping, StationMapping
 from etcore.io.stations.merging import merge_stations, without_repeats
 from etcore.io.stations.places import rows_by_station, site_in_file
@@ -211,7 +212,7 @@ class _TableReader:
             index = clock.as_index(seconds - offsets).tz_localize("UTC").tz_convert(parse_zone(shown))
         else:
             index = clock.as_index(seconds)
-            place = self.near if site.lat is None or site.lon is None else (site.lat, site.lon)
+            place = station.place(self.near)
             zone, shown = (
                 (site.timezone,) * 2
                 if site.timezone
@@ -222,9 +223,7 @@ class _TableReader:
                 shown = kept if shown == zone else shown
                 index = index.tz_convert(parse_zone(shown))
             else:
-                notes.warn(
-                    "The time zone is unknown, so times are as the file has them. Give the zone, or the station's place."
-                )
+                notes.warn("The time zone is unknown, so times are as the file has them. Give the zone or the place.")
         if self.reading.stamp == "start" and not station.is_daily:
             index = index + station.step
         station.site = replace(site, timezone=shown)
@@ -254,7 +253,7 @@ def _finished(station: Station, near: Place | None) -> Station:
         fuller = max(pans, key=lambda name: readings[name].count())
         readings["pan_mm"] = readings[fuller]
         station.notes.assume(f"pan_mm is the {QUANTITIES[fuller].label.partition(', ')[2]}.")
-    if near and (station.site.lat is None or station.site.lon is None):
+    if near and station.place() is None:
         station.notes.assume("The station's place is not given, so it is taken to stand within the scene.")
     station.readings = readings[[name for name in QUANTITIES if name in readings]]
     check_station(station, near)

@@ -31,6 +31,10 @@ class Station:
     notes: Notes = field(default_factory=Notes)
     named: bool = True  # False where the name is only that of its file
 
+    def place(self, near: tuple[float, float] | None = None) -> tuple[float, float] | None:
+        """(lat, lon), or else `near`."""
+        return near if self.site.lat is None or self.site.lon is None else (self.site.lat, self.site.lon)
+
     @property
     def is_daily(self) -> bool:
         return self.step >= timedelta(days=1)

@@ -37,7 +37,7 @@ def check_clock(
 ) -> ClockCheck | None:
     """Over the week round a zone-aware moment, or else all through the record. None if the record cannot tell."""
     site = station.site
-    place = near if site.lat is None or site.lon is None else (site.lat, site.lon)
+    place = station.place(near)
     if (
         place is None
         or site.timezone is None

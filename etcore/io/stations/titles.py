@@ -9,12 +9,21 @@ from etcore.site import Site, parse_zone
 
 _GAP = r"(?:\s*[(\[][^)\]]*[)\]])?[\s:=,;]*"
 _NUMBER = r"(-?\d+(?:[.,]\d+)?)"
-_ANGLE = rf"{_NUMBER}(?:\s*°\s*(?:{_NUMBER}\s*['′]\s*(?:{_NUMBER}\s*(?:\"|′′|'')?)?)?)?\s*(?:([nsewo]|north|south|east|west)\b)?"
+_ANGLE = (
+    rf"{_NUMBER}(?:\s*°\s*(?:{_NUMBER}\s*['′]\s*(?:{_NUMBER}\s*(?:\"|′′|'')?)?)?)?\s*(?:([nsewo]|north|south|east|"
+    rf"west)\b)?"
+)
 _LATITUDE = rf"(?:\blat(?:itude?)?\b\.?|[纬緯]度|北纬){_GAP}{_ANGLE}"
 _LONGITUDE = rf"(?:\blon(?:g|gitude?)?\b\.?|[经經]度|东经){_GAP}{_ANGLE}"
-_ELEVATION = rf"(?:\belev(?:ation|acion)?\b\.?|\balt(?:itude?)?\b\.?|海拔(?:高度)?)(?: from merra.*=)?({_GAP}){_NUMBER}\s*(ft|feet)?"
+_ELEVATION = (
+    rf"(?:\belev(?:ation|acion)?\b\.?|\balt(?:itude?)?\b\.?|"
+    rf"海拔(?:高度)?)(?: from merra.*=)?({_GAP}){_NUMBER}\s*(ft|feet)?"
+)
 _WIND_HEIGHT = rf"(?:(?:wind|anemometer)(?: sensor| speed)?[ _](?:height|(?:measured )?at)|风速高度){_GAP}{_NUMBER}"
-_NAME = r"^\W*(?:station(?: name)?|site(?: name)?|name|esta[cç][aã]o|estaci[oó]n|nome|nombre|plot title|[绘繪][图圖][标標][题題]|站名|站点)\s*(?:[:=：],?|,)\s*([^,;]+)|^TOA5, ([^,]+)"
+_NAME = (
+    r"^\W*(?:station(?: name)?|site(?: name)?|name|esta[cç][aã]o|estaci[oó]n|nome|nombre|plot title|"
+    r"[绘繪][图圖][标標][题題]|站名|站点)\s*(?:[:=：],?|,)\s*([^,;]+)|^TOA5, ([^,]+)"
+)
 _ZONE_LINE = r"(?:time[ _]?zone|zona horaria|fuso(?: hor[aá]rio)?|时区)\s*[:=：,]+\s*([^\s,;]+)"
 _ZONE_WORDS = {
     r"pst|pacific standard": "-08:00",

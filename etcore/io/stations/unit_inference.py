@@ -4,7 +4,7 @@ import numpy as np
 
 from etcore.arrays import Array
 from etcore.io.stations.columns import Column
-from etcore.io.stations.dialects import Dialect
+from etcore.io.stations.dialect import Dialect
 from etcore.io.stations.quantities import QUANTITIES, UNITS
 from etcore.io.tables.dates import DAY
 from etcore.notes import Notes

@@ -7,7 +7,8 @@ import numpy as np
 from etcore.arrays import Array
 from etcore.errors import EtError
 from etcore.io.stations.columns import Column
-from etcore.io.stations.dialects import CMA_CODES, Codes, Dialect
+from etcore.io.stations.dialect import Codes, Dialect
+from etcore.io.stations.dialects import CMA_CODES
 from etcore.io.stations.quantities import QUANTITIES, units_of
 from etcore.io.stations.unit_inference import infer_units
 from etcore.io.stations.vocabulary import words_of
@@ -15,7 +16,10 @@ from etcore.io.tables import Table
 from etcore.io.tables.dates import DAY
 
 HOW_TO_CORRECT = "Set its meaning and unit on the Data page or in a mapping, or put the unit in the header."
-_ALWAYS_MISSING = (-99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99_999, -6999, -7999, -8888, -888.88, -32_768, 32_744, 32_766, 32_767, 999_998, 999_999)  # fmt: skip
+_ALWAYS_MISSING = (
+    *(-99.9, -99.99, -888.88, -999, -999.9, -999.99, -6999, -7999, -8888, -9999, -9999.9, -9999.99, -32_768, -99_999),
+    *(32_744, 32_766, 32_767, 999_998, 999_999),
+)
 _MISSING_IF_OUTLYING = (99, 99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99_999)
 _TEMPERATURES = ("air_temp_c", "tmin_c", "tmax_c")
 _MOST_OUT_OF_RANGE = 0.2  # beyond this share the column is not what it seems

@@ -7,13 +7,18 @@ from etcore.io.tables.cells import folded
 
 _STATISTIC = r"(?:avg|ave|mean|med|min|max|mn|mx|tot|sum)?"
 _NOT_WEATHER = (
-    r"\bqc|qc\b|flag|\bqual|source|attributes|\bstd|\bsd\b|sigma|\bdev\b|unc\b|\btm[xn]\b|time of|\bhora d[ae]|\bcount|质量|质控|"
-    r"soil|\btsoil|suelo|\bsolo\b|土壤|地温|地表|地面|ground|grass|relva|surface(?! (pres|solar|short))|skin|\blst\b|canopy|leaf|"
-    r"\bwater ?(t|l|c)|\bagua|水温|水溫|\bsea\b|panel|\bptemp|\bcpu|batt|logger|intern(al|a)|\binside|indoor|^in |sonic|室内|"
+    r"\bqc|qc\b|flag|\bqual|source|attributes|\bstd|\bsd\b|sigma|\bdev\b|unc\b|\btm[xn]\b|time of|"
+    r"\bhora d[ae]|\bcount|质量|质控|"
+    r"soil|\btsoil|suelo|\bsolo\b|土壤|地温|地表|地面|ground|grass|relva|surface(?! (pres|solar|short))|skin|"
+    r"\blst\b|canopy|leaf|"
+    r"\bwater ?(t|l|c)|\bagua|水温|水溫|\bsea\b|panel|\bptemp|\bcpu|batt|logger|intern(al|a)|\binside|indoor|"
+    r"^in |sonic|室内|"
     r"wet ?bulb|\btwet|bulbo [hu]+m|湿球|chill|index|feels|apparent|sensacion|体感|degree ?days|\bd d\b|range|amplitud|"
     r"dir\b|direc(c|ao|tion)|richtung|\bboen|风向|風向|gust|rafaga|racha|rajada|阵风|陣風|极大|\b[uv] ?(comp|wind|10)|"
-    r"\bpar\b|ppfd|\buv|\blux|long ?wave|\blw|\bnet|\bneta|liquida|净|reflec|outgoing|upwell|\bsw ?(out|up)|diffuse|\bdirect|"
-    r"clear ?sky|clrsky|extraterr|\btoa\b|\bpot\b|\bslp|\bmsl|nivel d[eo]l? mar|海平面|saturat|饱和|specific|especifica|absolut[ea] h|"
+    r"\bpar\b|ppfd|\buv|\blux|long ?wave|\blw|\bnet|\bneta|liquida|净|reflec|outgoing|upwell|\bsw ?(out|up)|"
+    r"diffuse|\bdirect|"
+    r"clear ?sky|clrsky|extraterr|\btoa\b|\bpot\b|\bslp|\bmsl|nivel d[eo]l? mar|海平面|saturat|饱和|specific|"
+    r"especifica|absolut[ea] h|"
     r"snow|nieve|\brate\b|intensi|probab|cumul|acum|累[计积]|normal\b|anomal"
 )
 
@@ -27,20 +32,23 @@ _WHEN_AND_WHERE = (
     ("date", r"date(?!d)|time ?stamp|^(fecha|data|datum|valid|tmstamp|yyyy ?mm ?dd|yearmoda|ymd)|日期|日付|年月日"),
     (
         "time",
-        r"^((local|utc|obs\w*|start|end|measurement) )?(time|hour|hr|hh|hhmm|hrmn|hora|horario|tiempo)\b|时间|時間|^(小?[时時]|时次|时刻)$",
+        r"^((local|utc|obs\w*|start|end|measurement) )?(time|hour|hr|hh|hhmm|hrmn|hora|horario|tiempo)\b|时间|"
+        r"時間|^(小?[时時]|时次|时刻)$",
     ),
     ("lat", r"^(station )?lat(itude?)?\b|纬度|緯度"),
     ("lon", r"^(station )?lon(g|gitude?)?\b(?! wave)|^lng|经度|經度"),
     ("elevation", r"^(station )?(elev(ation|acion)?|alt(itude?|ura)?)\b|海拔|拔海"),
     (
         "station",
-        r"^((station|stn|site|estacion|estacao) ?(id\b.*|name|no|number|code)?|name|id|location|(codigo|nombre|nome)\b.*)$|站[号名点]|^台?站$",
+        r"^((station|stn|site|estacion|estacao) ?(id\b.*|name|no|number|code)?|name|id|location|(codigo|"
+        r"nombre|nome)\b.*)$|站[号名点]|^台?站$",
     ),
 )
 _READINGS = (
     (
         "et0_reported_mm",
-        r"\b(et ?[o0]|etos|etref|ref(erence)? ?(crop )?(et|evapo\w+)|fao ?56|pet|etp|et short crop)\b|参考|(potential evapo|evapo\w+ (de referencia|potencial))",
+        r"\b(et ?[o0]|etos|etref|ref(erence)? ?(crop )?(et|evapo\w+)|fao ?56|pet|etp|et short crop)\b|参考|"
+        r"(potential evapo|evapo\w+ (de referencia|potencial))",
     ),
     (IGNORE, r"\betrs?\b|morton|tall"),
     ("le_wm2", r"^le\b|latent|潜热"),
@@ -50,7 +58,8 @@ _READINGS = (
     ("pan_mm", r"\be?pan\b(?! temp)|\bevap|\bpan ?evap|\bevp\b|tanque|bandeja|蒸[发發]"),
     (
         "dew_point_c",
-        rf"\bdew|\btau ?p|rosee|\bt ?dew|\bt2mdew|\btdp?{_STATISTIC}\b|\bdpt?\b|\bd2m\b|\bdwpf\b|rocio|orvalho|露[点點]",
+        rf"\bdew|\btau ?p|rosee|\bt ?dew|\bt2mdew|\btdp?{_STATISTIC}\b|\bdpt?\b|\bd2m\b|\bdwpf\b|rocio|orvalho|"
+        rf"露[点點]",
     ),
     ("vpd_kpa", r"\bvpd|deficit"),
     ("vapour_pressure_kpa", rf"\bvap(ou?r)?\b|\bvapou?r ?pres|\b(vp|ea){_STATISTIC}\b|水汽压|水氣壓"),
@@ -61,20 +70,24 @@ _READINGS = (
     ("sunshine_h", r"sunshine|\bsun ?(hours|hrs|h|dur\w*)?\b|\bss[dh]\b|insolac|heliof|horas (de )?sol|brillo|日照"),
     (
         "sw_in_wm2",
-        rf"solar|\b(s|sol|g)?rad(n|iation|iacion|iacao)?{_STATISTIC}\b|irradia|strahlung|\bslr|\b(rs|rg|sr|ghi|ssrd){_STATISTIC}\b|\bsw ?(in|down|dwn)|short ?wave|pyrano|[辐輻]射|日射",
+        rf"solar|\b(s|sol|g)?rad(n|iation|iacion|iacao)?{_STATISTIC}\b|irradia|strahlung|\bslr|\b(rs|rg|sr|ghi|"
+        rf"ssrd){_STATISTIC}\b|\bsw ?(in|down|dwn)|short ?wave|pyrano|[辐輻]射|日射",
     ),
     (
         "wind_2m_ms",
-        rf"\bwind|\b(ws|wspd|wdsp|awnd|wnd|win|vv|ff){_STATISTIC}(\d+m?)?\b|\bu ?(z|\d+m?)\b|\bv[i]?ento?\b|\bvel\b|[风風]速",
+        rf"\bwind|\b(ws|wspd|wdsp|awnd|wnd|win|vv|ff){_STATISTIC}(\d+m?)?\b|\bu ?(z|\d+m?)\b|\bv[i]?ento?\b|"
+        rf"\bvel\b|[风風]速",
     ),
     (
         "rain_mm",
-        r"\brain|\bregen|niederschlag|pluie|\bprec|\b(prcp|ppt|pp|pcp|pre)\b|^p (mm|in)\b|lluvia|chuva|pluv|降[水雨]|雨量",
+        r"\brain|\bregen|niederschlag|pluie|\bprec|\b(prcp|ppt|pp|pcp|pre)\b|^p (mm|in)\b|lluvia|chuva|pluv|"
+        r"降[水雨]|雨量",
     ),
     ("pressure_kpa", r"\b(air|atm|barom?)? ?pres|\bbaro|\b(bp|prs|patm|ps)\b|^(pa\b|p [hk]pa)|气压|氣壓|壓力|压力"),
     (
         "air_temp_c",
-        rf"temp(?!o\b)|\b(t|ta|tair|air ?t[cfk]?|at|tem|tmp[cf]?|t2m?){_STATISTIC}(imum)?\b|\b(max|min|mean|avg)t\b|\bt[xn]\b|dry ?bulb|[气氣][温溫]|[温溫]度",
+        rf"temp(?!o\b)|\b(t|ta|tair|air ?t[cfk]?|at|tem|tmp[cf]?|t2m?){_STATISTIC}(imum)?\b|\b(max|min|mean|"
+        rf"avg)t\b|\bt[xn]\b|dry ?bulb|[气氣][温溫]|[温溫]度",
     ),
 )
 _HIGHEST = r"max|\b(hi|high|highest|tx|peak)\b|mx\b|最[高大]"

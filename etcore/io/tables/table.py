@@ -53,11 +53,8 @@ class Table:
         """Float64 with NaN for blanks. Words among the numbers become NaN too, with a warning in `notes`."""
         cells = self.cells(column)
         mark = decimal_mark(self.sample(column)) or self._decimal_mark
-        if mark is None and (row := pc.index(pc.match_substring_regex(cells, r"^\d+,\d{3}$"), True).as_py()) >= 0:
-            raise EtError(
-                f"{self.name}, line {self.line(row)}: the comma in '{cells[row]}' may mark decimals or thousands. "
-                "Save the file without thousands separators, or with decimal points."
-            )
+        if mark is None:
+            self._refuse_doubtful_marks(cells)
         values, worded = to_numbers(cells, mark or ".")
         if len(worded):
             self.notes.warn(
@@ -65,6 +62,16 @@ class Table:
                 f"such as '{cells[worded[0]].as_py()[:40]}' on line {self.line(worded[0])}."
             )
         return values
+
+    def _refuse_doubtful_marks(self, cells: pa.Array) -> None:
+        """1,013 is in doubt. So is 32.700 beside 7, since what writes 7 would write 32.7."""
+        for pattern in (r"^\d+,\d{3}$", r"^[1-9]\d{0,2}\.\d\d0$"):
+            row = pc.index(pc.match_substring_regex(cells, pattern), True).as_py()
+            if row >= 0 and ("," in cells[row].as_py() or pc.any(pc.utf8_is_digit(cells)).as_py()):
+                raise EtError(
+                    f"{self.name}, line {self.line(row)}: the mark in '{cells[row]}' may part decimals or thousands. "
+                    "Save the file without thousands separators, or with decimal points."
+                )
 
     @cached_property
     def _sample(self) -> list[list[str]]:
@@ -129,8 +136,9 @@ def _broken_rows(table: Table, width: int, spaced: bool, cut_off: bool) -> Array
     elif cut_off and short[-1] and short.sum() == 1:
         broken[-1] = True
     elif short.any() and (short.mean() < _FEW or short.all()):
+        first = int(short.argmax())
         table.notes.warn(
-            f"{short.sum():,} row(s) have fewer cells than the header, the first on line {table.line(short.argmax())}. "
+            f"{short.sum():,} row(s) have fewer cells than the header, the first on line {table.line(first)}. "
             "Their last columns count as missing; check that no cell was lost further left."
         )
     if broken.any():

@@ -7,10 +7,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from affine import Affine
+from rasterio.crs import CRS
+from rasterio.warp import transform_bounds
 from rasterio.windows import Window
 
+from etcore.arrays import Array
 from etcore.errors import EtError
-from etcore.grid import overlap, with_halo
+from etcore.grid import Grid, overlap, with_halo
 from etcore.io.dated import DatedImage, Undated, dated_images
 from etcore.io.modis import is_modis
 from etcore.notes import Notes
@@ -79,6 +83,15 @@ def sample(images: Sequence[DatedImage], places: Sequence[Place], window: int) -
                     mean = float(valid.mean()) if 2 * valid.size >= values.size else np.nan
                     rows.append((place.name, pd.Timestamp(image.first_day), image.days, mean))
     return pd.DataFrame(rows, columns=["station", "date", "days", "value"])
+
+
+def mercator_picture(image: DatedImage, side: int = 500) -> tuple[Array, tuple[float, float, float, float]]:
+    """A small copy that a web map can show, and its (west, south, east, north)."""
+    west, south, east, north = image.grid.lonlat_bounds
+    bounds = max(west, -180), max(south, -80), min(east, 180), min(north, 80)
+    left, bottom, right, top = transform_bounds("EPSG:4326", "EPSG:3857", *bounds)
+    transform = Affine((right - left) / side, 0, left, 0, (bottom - top) / side, top)
+    return image.read(Grid(CRS.from_epsg(3857), transform, side, side)), bounds
 
 
 def _from_result(result: Result) -> EtMap:

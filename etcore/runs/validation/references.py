@@ -1,5 +1,7 @@
 """What a station says that ET was on each day: from its weather, its pan, or a measurement."""
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
@@ -30,9 +32,7 @@ def reference_et(days: pd.DataFrame, notes: Notes) -> pd.Series:
 
 def measured_et(days: pd.DataFrame, notes: Notes) -> pd.Series:
     if "le_wm2" in days:
-        notes.assume(
-            "Latent heat is used as the file gives it. Without a closure correction, towers read 10 to 30 % low."
-        )
+        notes.assume("Latent heat is used as given. Without a closure correction, towers read 10 to 30 % low.")
     from_flux = _column(days, "le_wm2") * 86_400 / latent_heat(_column(days, "air_temp_c").fillna(20))
     return _column(days, "et_measured_mm").fillna(from_flux)
 
@@ -46,10 +46,11 @@ def converted_pan(days: pd.DataFrame, settings: ValidationSettings, notes: Notes
     is_chinese = settings.pan == "auto" and (small.notna().any() or large.notna().any())
     if settings.pan == "fitted" or is_chinese:
         return _as_large_pan(small, large, settings.pan == "fitted", notes)
-    kind = "colorado" if settings.pan == "colorado" else "class-a"
+    kind: Literal["class-a", "colorado"] = "colorado" if settings.pan == "colorado" else "class-a"
     wind, humidity = _column(days, "wind_2m_ms"), _column(days, "rh_pct")
     notes.assume(
-        f"The pan is taken for a {'Colorado sunken' if kind == 'colorado' else 'Class A'} pan, with {settings.fetch:g} m "
+        f"The pan is taken for a {'Colorado sunken' if kind == 'colorado' else 'Class A'} pan, with "
+        f"{settings.fetch:g} m "
         f"of {'green crop' if settings.surroundings == 'green' else 'dry fallow'} upwind."
     )
     if (pan.notna() & wind.isna()).any():

@@ -73,11 +73,12 @@ class Validation:
     def finding(self) -> str:
         found = self.agreement
         bias, mean = found.bias or 0.0, found.mean_reference or 0.0
-        share = f" ({abs(bias) / mean:.0%})" if mean > 0.1 else ""
+        share = f" ({100 * abs(bias) / mean:.0f} %)" if mean > 0.1 else ""
         level = (
             f"{abs(bias):.2f} mm/day{share} {'above' if bias > 0 else 'below'}" if abs(bias) >= 0.005 else "level with"
         )
-        text = f"Over {found.n:,} pair{'s' * (found.n != 1)}, {self.estimate_label} is on average {level} {self.reference_label}"
+        text = f"Over {found.n:,} pair{'s' * (found.n != 1)}, {self.estimate_label} is on average {level} "
+        text += self.reference_label
         text += f", and a single value is typically off by {found.mae:.2f} mm/day." if found.n > 1 else "."
         if found.n < FEWEST_PAIRS_FOR_FIT:
             text += " So few pairs are a spot check, too few for a correlation."
@@ -103,6 +104,7 @@ class Validation:
             **asdict(self.agreement),
             "finding": self.finding,
             "meaning": self.meaning,
+            **({"fitted_pan_coefficient": self.pan_coefficient} if self.pan_coefficient else {}),
             **{f"by_{name}": self.by(name).to_dict("records") for name in groups},
             "settings": self.settings.model_dump(),
             "warnings": self.notes.warnings,

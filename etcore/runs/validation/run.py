@@ -105,7 +105,7 @@ def compare(
         notes.assume("The overall figures pool several products. Compare them in the table by product.")
     pairs["error_mm"] = pairs["estimate_mm"] - pairs["reference_mm"]
     pairs["relative_error_pct"] = 100 * pairs["error_mm"] / pairs["reference_mm"].where(pairs["reference_mm"] > 0)
-    synthetic = any(item.synthetic for item in [*used, *_images(maps), *_images(reference_maps)])
+    synthetic = any(s.synthetic for s in used) or any(image.synthetic for image in _images([*maps, *reference_maps]))
     pairs = pairs[[name for name in _ORDER if name in pairs]].reset_index(drop=True)
     return Validation(against, bool(maps), *labels, settings, pairs, notes, synthetic, series)
 
@@ -142,18 +142,15 @@ def _within_stations(stations: Sequence[Station], against: Reference, settings: 
         parts.append(pd.DataFrame({**place, **columns}).dropna(subset=["estimate_mm", "reference_mm"]))
     pairs = pd.concat([part for part in parts if len(part)] or parts)
     if pairs.empty:
-        causes = " ".join(notes_of(stations).warnings[-3:])
         raise EtError(
-            f"{_files(stations)} has no day with both {_LACKING[against]} and {_LACKING['et0']}. {causes}".strip()
+            f"{_files(stations)} has no day with both {_LACKING[against]} and {_LACKING['et0']}.{_causes(stations)}"
         )
     return pairs.astype({"lat": float, "lon": float})
 
 
 def _require(series: pd.DataFrame, stations: Sequence[Station], against: Reference) -> None:
     if series.empty:
-        raise EtError(
-            f"{_files(stations)} has no whole day of {_LACKING[against]}. {' '.join(notes_of(stations).warnings[-3:])}".strip()
-        )
+        raise EtError(f"{_files(stations)} has no whole day of {_LACKING[against]}.{_causes(stations)}")
 
 
 def _places(stations: Sequence[Station], notes: Notes) -> list[Place]:
@@ -161,7 +158,10 @@ def _places(stations: Sequence[Station], notes: Notes) -> list[Place]:
         Place(s.name, s.site.lat, s.site.lon) for s in stations if s.site.lat is not None and s.site.lon is not None
     ]
     if not places:
-        raise EtError(f"{_files(stations)} does not say where the station stands. Give its latitude and longitude.")
+        raise EtError(
+            f"{_files(stations)} does not say where the station stands. "
+            "Give its latitude and longitude, on the Data page or with --lat and --lon."
+        )
     if unplaced := [s.name for s in stations if s.site.lat is None or s.site.lon is None]:
         notes.warn(f"Left out for want of a latitude and longitude: {_listed(unplaced)}.")
     return places
@@ -177,7 +177,8 @@ def _at_places(
             (grid.distance_km(p.lon, p.lat), p.name) for grid in {i.grid for i in _images(maps)} for p in places[:200]
         )
         raise EtError(
-            f"No station lies on the map: the nearest, {name}, is {km:,.1f} km off it. Check the signs of its latitude and longitude."
+            f"No station lies on the map: the nearest, {name}, is {km:,.1f} km off it. "
+            "Check the signs of its latitude and longitude."
         )
     if off := [place.name for place in places if place.name not in on_map]:
         notes.warn(f"Left out as lying off the map: {_listed(off)}.")
@@ -241,6 +242,10 @@ def _images(maps: Sequence[EtMap]) -> list[DatedImage]:
 def _period(maps: Sequence[EtMap]) -> str:
     first, last = min(image.first_day for image in _images(maps)), max(image.last_day for image in _images(maps))
     return f"{first}" if first == last else f"{first} to {last}"
+
+
+def _causes(stations: Sequence[Station]) -> str:
+    return "".join(f" {warning}" for warning in notes_of(stations).warnings[-3:])
 
 
 def _files(stations: Sequence[Station]) -> str:

@@ -53,16 +53,19 @@ def test_davis_wind_is_found_to_be_in_km_an_hour(shared):
 AT_10_M = 0.74795  # FAO-56 annex 2, table 2.9 has 0.748
 EDITIONS = {
     "knmi-hourly.txt": (
-        "# STN         LON(east)   LAT(north)  ALT(m)      NAME\n# 344         4.447       51.962      -4.30       Rotterdam\n"
+        "# STN         LON(east)   LAT(north)  ALT(m)      NAME\n"
+        "# 344         4.447       51.962      -4.30       Rotterdam\n"
         "# STN,YYYYMMDD,   HH,   DD,   FH,    T,   TD,    Q,   RH,    P,    U\n#\n"
-        "  344,20200601,   23,  200,   40,  152,  100,    0,   -1,10150,   71\n  344,20200601,   24,  210,   30,  148,  100,    0,   12,10151,   73\n",
+        "  344,20200601,   23,  200,   40,  152,  100,    0,   -1,10150,   71\n"
+        "  344,20200601,   24,  210,   30,  148,  100,    0,   12,10151,   73\n",
         "2020-06-01 23:00+00:00",
         {"air_temp_c": 15.2, "dew_point_c": 10, "rh_pct": 71, "wind_2m_ms": 4 * AT_10_M, "sw_in_wm2": 0, "rain_mm": 0},
         (51.962, 4.447, -4.3),
     ),
     "silo.txt": (
         '"17701231" 365 31/12/1770 -99.9 999 -99.9 999 9999.9 999 999.9 999 999.9 999 999.9 999\n" "\n'
-        '" Patched Point data for station: 40004 AMBERLEY AMO     Lat: -27.6297 Long: 152.7111"\n" Elevation:  24m "\n" "\n'
+        '" Patched Point data for station: 40004 AMBERLEY AMO     Lat: -27.6297 Long: 152.7111"\n'
+        '" Elevation:  24m "\n" "\n'
         "Date       Day Date2      T.Max Smx T.Min Smn Rain   Srn  Evap Sev Radn   Ssl VP    Svp\n"
         "(yyyymmdd)  () (ddmmyyyy)  (oC)  () (oC)   ()   (mm)  ()  (mm)  () (MJ/m2) () (hPa)  ()\n"
         "20200101     1  1-01-2020  33.0   0  19.5   0    0.0   0   8.2   0  27.0   42  21.0   0\n"
@@ -81,7 +84,8 @@ EDITIONS = {
     ),
     "power-hourly.csv": (
         "-BEGIN HEADER-\nNASA/POWER Hourly Data\nDates (month/day/year): 06/01/2020 through 06/01/2020 in LST\n"
-        "Location: Latitude  39.5   Longitude 76.0\nElevation from MERRA-2: Average for 0.5 x 0.625 degree lat/lon region = 1290.5 meters\n"
+        "Location: Latitude  39.5   Longitude 76.0\n"
+        "Elevation from MERRA-2: Average for 0.5 x 0.625 degree lat/lon region = 1290.5 meters\n"
         "ALLSKY_SFC_SW_DWN     CERES SYN1deg All Sky Surface Shortwave Downward Irradiance (MJ/hr)\n-END HEADER-\n"
         "YEAR,MO,DY,HR,ALLSKY_SFC_SW_DWN,T2M,WS10M\n2020,6,1,10,2.7,24.5,4\n2020,6,1,11,3.0,-999,5\n",
         "2020-06-01 11:00+05:00",
@@ -89,16 +93,21 @@ EDITIONS = {
         (39.5, 76, 1290.5),
     ),
     "gsod.csv": (
-        '"STATION","DATE","LATITUDE","LONGITUDE","ELEVATION","NAME","TEMP","TEMP_ATTRIBUTES","DEWP","STP","WDSP","MAX","MIN","PRCP"\n'
-        '"545110","2020-06-01","40.08","116.58","35.4","BEIJING, CH","  77.0"," 8","  50.0","002.5","999.9","  86.0","  59.0"," 0.10"\n'
-        '"545110","2020-06-02","40.08","116.58","35.4","BEIJING, CH","  78.0"," 8","9999.9","999.9","  4.0","  87.0","  60.0","99.99"\n',
+        '"STATION","DATE","LATITUDE","LONGITUDE","ELEVATION","NAME",'
+        '"TEMP","TEMP_ATTRIBUTES","DEWP","STP","WDSP","MAX","MIN","PRCP"\n'
+        '"545110","2020-06-01","40.08","116.58","35.4","BEIJING, CH",'
+        '"  77.0"," 8","  50.0","002.5","999.9","  86.0","  59.0"," 0.10"\n'
+        '"545110","2020-06-02","40.08","116.58","35.4","BEIJING, CH",'
+        '"  78.0"," 8","9999.9","999.9","  4.0","  87.0","  60.0","99.99"\n',
         "2020-06-01",
         {"air_temp_c": 25, "dew_point_c": 10, "tmax_c": 30, "tmin_c": 15, "rain_mm": 2.54, "pressure_kpa": 100.25},
         (40.08, 116.58, 35.4),
     ),
     "inmet-bdmep.csv": (
-        "Nome: RIO CLARO\nCodigo Estacao: A999\nLatitude: -22.5\nLongitude: -47.5\nAltitude: 600.5\nData Inicial: 2020-06-01\n\n"
-        "Data Medicao;Hora Medicao;RADIACAO GLOBAL(Kj/m²);TEMPERATURA DA CPU DA ESTACAO(°C);TEMPERATURA DO AR - BULBO SECO, HORARIA(°C);\n"
+        "Nome: RIO CLARO\nCodigo Estacao: A999\nLatitude: -22.5\nLongitude: -47.5\nAltitude: 600.5\n"
+        "Data Inicial: 2020-06-01\n\n"
+        "Data Medicao;Hora Medicao;RADIACAO GLOBAL(Kj/m²);TEMPERATURA DA CPU DA ESTACAO(°C);"
+        "TEMPERATURA DO AR - BULBO SECO, HORARIA(°C);\n"
         "2020-06-01;1500;1800;31;24,5;\n2020-06-01;1600;null;32;25,5;\n",
         "2020-06-01 15:00+00:00",
         {"air_temp_c": 24.5, "sw_in_wm2": 500},
@@ -106,22 +115,27 @@ EDITIONS = {
     ),
     "hobo-es.csv": (
         '"Título de trazado: Finca"\n"N.º","Fecha Tiempo, GMT-05:00","Temp, °C (LGR S/N: 1, SEN S/N: 2, LBL: suelo)",'
-        '"Temp, °C (LGR S/N: 1, SEN S/N: 3)","HR, % (LGR S/N: 1, SEN S/N: 3)","Velocidad de Ráfagas, m/s","Fin del archivo"\n'
-        "1,06/21/20 01:00:00 p. m.,18.0,24.5,60,7,\n2,06/21/20 01:30:00 p. m.,18.1,25.5,58,8,\n3,06/21/20 01:31:12 p. m.,,,,,Registrado\n",
+        '"Temp, °C (LGR S/N: 1, SEN S/N: 3)","HR, % (LGR S/N: 1, SEN S/N: 3)",'
+        '"Velocidad de Ráfagas, m/s","Fin del archivo"\n'
+        "1,06/21/20 01:00:00 p. m.,18.0,24.5,60,7,\n2,06/21/20 01:30:00 p. m.,18.1,25.5,58,8,\n"
+        "3,06/21/20 01:31:12 p. m.,,,,,Registrado\n",
         "2020-06-21 13:00-05:00",
         {"air_temp_c": 24.5, "rh_pct": 60},
         (None, None, None),
     ),
     "hobo-two-temps.csv": (
-        '"Plot Title: Farm"\n"#","Date Time, GMT+02:00","Temp, °C (LGR S/N: 1, SEN S/N: 2)","Temp, °C (LGR S/N: 1, SEN S/N: 3)",'
+        '"Plot Title: Farm"\n'
+        '"#","Date Time, GMT+02:00","Temp, °C (LGR S/N: 1, SEN S/N: 2)","Temp, °C (LGR S/N: 1, SEN S/N: 3)",'
         '"RH, % (LGR S/N: 1, SEN S/N: 3)"\n1,06/21/20 01:00:00 PM,18.0,24.5,60\n2,06/21/20 01:30:00 PM,18.1,25.5,58\n',
         "2020-06-21 13:00+02:00",
         {"air_temp_c": 24.5, "rh_pct": 60},
         (None, None, None),
     ),
     "davis-tabs.txt": (
-        "\t\tTemp\tHi\tLow\tOut\tDew\tWind\tWind\t\tIn \nDate\tTime\tOut\tTemp\tTemp\tHum\tPt.\tSpeed\tDir\tRain\tTemp\n"
-        "6/21/20\t1:00 p\t77.0\t86.0\t68.0\t39\t50.0\t5.0\tNE\t0.02\t70.1\n6/21/20\t1:30 p\t78.0\t86.5\t69.0\t38\t---\t7.0\tN\t0.00\t70.2\n",
+        "\t\tTemp\tHi\tLow\tOut\tDew\tWind\tWind\t\tIn \n"
+        "Date\tTime\tOut\tTemp\tTemp\tHum\tPt.\tSpeed\tDir\tRain\tTemp\n"
+        "6/21/20\t1:00 p\t77.0\t86.0\t68.0\t39\t50.0\t5.0\tNE\t0.02\t70.1\n"
+        "6/21/20\t1:30 p\t78.0\t86.5\t69.0\t38\t---\t7.0\tN\t0.00\t70.2\n",
         "2020-06-21 13:00",
         {
             "air_temp_c": 25,
@@ -135,7 +149,8 @@ EDITIONS = {
         (None, None, None),
     ),
     "cimis-daily.csv": (
-        "Stn Id,Stn Name,CIMIS Region,Date,Jul,Sol Rad (Ly/day),qc,Avg Vap Pres (mBars),qc,Avg Air Temp (F),qc,Avg Wind Speed (mph),qc,"
+        "Stn Id,Stn Name,CIMIS Region,Date,Jul,Sol Rad (Ly/day),qc,Avg Vap Pres (mBars),qc,Avg Air Temp (F),"
+        "qc,Avg Wind Speed (mph),qc,"
         "Wind Run (miles),qc,Avg Soil Temp (F),qc\n2,Five,Valley,6/1/2020,153,500, ,12.0, ,77.0, ,5.0, ,120, ,70, \n"
         "2,Five,Valley,6/2/2020,154,510, ,12.5,Y,78.0, ,6.0, ,144, ,70, \n",
         "2020-06-01",
@@ -144,7 +159,8 @@ EDITIONS = {
     ),
     "open-meteo.csv": (
         "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation\n52.5,13.4,38.0,0,GMT,GMT\n\n"
-        "time,temperature_2m (°C),soil_temperature_0cm (°C),shortwave_radiation (W/m²)\n2020-06-01T12:00,24.5,30,700\n2020-06-01T13:00,25,31,650\n",
+        "time,temperature_2m (°C),soil_temperature_0cm (°C),shortwave_radiation (W/m²)\n"
+        "2020-06-01T12:00,24.5,30,700\n2020-06-01T13:00,25,31,650\n",
         "2020-06-01 12:00+00:00",
         {"air_temp_c": 24.5, "sw_in_wm2": 700},
         (52.5, 13.4, 38),

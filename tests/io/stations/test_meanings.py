@@ -8,13 +8,22 @@ from etcore.io.stations import read_stations
 from etcore.io.stations.vocabulary import meaning_of
 
 MEANINGS = {
-    "air_temp_c": "Tair|AirTC_Avg|T2M|Ta|TEMP|Tmean|Tavg|Temperatura media|temperature_2m (°C)|平均气温|Temp (10 min mean)|TEM_Avg|tmed",
-    "tmax_c": "Tmax|T.Max|AirT_Max|MaxT|Max Air Temp (F)|Temperatura máxima|日最高气温|TX|maxtemp|Maximum temperature (°C)",
+    "air_temp_c": (
+        "Tair|AirTC_Avg|T2M|Ta|TEMP|Tmean|Tavg|Temperatura media|temperature_2m (°C)|平均气温|"
+        "Temp (10 min mean)|"
+        "TEM_Avg|tmed"
+    ),
+    "tmax_c": (
+        "Tmax|T.Max|AirT_Max|MaxT|Max Air Temp (F)|Temperatura máxima|日最高气温|TX|maxtemp|Maximum temperature (°C)"
+    ),
     "tmin_c": "Tmin|MinTemp|Temp. Mín. (C)|最低气温|TEM_Min",
     "rh_pct": "RH|Rel Hum (%)|HR, %|Humedad|UR (%)|relative_humidity_2m|相对湿度|RHmean|RelativeHumidity",
     "rh_min_pct": "RHmin|RH_Min|最小相对湿度",
     "dew_point_c": "DewPt|Tdew|Pt rocío, °C|露点温度|Dewpoint temperature",
-    "wind_2m_ms": "WS_ms_Avg|WindSpeed|u2|Velocidad del viento|Vento (m/s)|平均风速|WS_ms_S_WVT|wind_speed_10m (km/h)|WIN_S_2mi_Avg",
+    "wind_2m_ms": (
+        "WS_ms_Avg|WindSpeed|u2|Velocidad del viento|Vento (m/s)|平均风速|WS_ms_S_WVT|wind_speed_10m (km/h)|"
+        "WIN_S_2mi_Avg"
+    ),
     "sw_in_wm2": "Rs|SlrW_Avg|Solar Radiation|Radiación solar|SW_IN|shortwave_radiation|总辐射|GHI|SolarRad|Rad",
     "sunshine_h": "Sunshine (h)|Insolação|日照时数|Sunshine (min)",
     "pressure_kpa": "BP_mbar|Pressure|Presión|本站气压|surface_pressure",
@@ -24,9 +33,11 @@ MEANINGS = {
     "pan_large_mm": "大型蒸发量|E601",
     "et_measured_mm": "ET|ETa (mm)|Lysimeter|Measured ET",
     "et0_reported_mm": "ETo|ET0_FAO|Reference ET",
-    "ignore": "RH (mm)|Soil Temp|Tsoil|PTemp_C|Water temperature|PAR, µmol/m²/s|Net radiation|Rn|Wind Dir|WindDir_D1_WVT|Gust Speed|"
-    "Wind Chill|Max wind speed|Sea level pressure|MSLPres|TA_QC|AirT_TMx|0cm地温|Temperatura del suelo|Wet bulb temp|Rain rate|"
-    "SW_OUT|Soil humidity|Temperature_source|pressure_msl|Absolute humidity|SoilT_Avg|BattV",
+    "ignore": (
+        "RH (mm)|Soil Temp|Tsoil|PTemp_C|Water temperature|PAR, µmol/m²/s|Net radiation|Rn|Wind Dir|WindDir_D1_WVT|"
+        "Gust Speed|Wind Chill|Max wind speed|Sea level pressure|MSLPres|TA_QC|AirT_TMx|0cm地温|Temperatura del suelo|"
+        "Wet bulb temp|Rain rate|SW_OUT|Soil humidity|Temperature_source|pressure_msl|Absolute humidity|SoilT_Avg|BattV"
+    ),
 }
 
 

@@ -124,6 +124,7 @@ def test_aligned_columns_with_a_blank_keep_their_places(tmp_path):
         (text(decimal=","), "Decimal commas"),
         (text(form="%Y-%m-%d %I:%M"), "no AM and PM"),
         ('Date,Pressure\n2021-03-13,"1,013"\n2021-03-14,998\n', "decimals or thousands"),
+        ("Date,Rain\n2021-03-13,32.700\n2021-03-14,7\n", "decimals or thousands"),
         ("", "no rows of values"),
         (",".join(HEADERS) + "\n", "no rows of values"),
         (bytes(range(256)) * 8, "not a table"),

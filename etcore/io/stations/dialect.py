@@ -1,0 +1,35 @@
+"""What a logger's or a network's format can leave unsaid."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from etcore.io.tables.dates import DateOrder
+
+STANDARD_TIME = "standard time"  # of the site's civil zone, with no daylight saving
+SOLAR_TIME = "solar time"  # the site's longitude, to the whole hour
+
+Codes = tuple[tuple[float, float, float | None], ...]
+
+
+@dataclass(frozen=True)
+class Dialect:
+    name: str
+    # Found in the folded file name, title lines, headers as words joined by |, and first row, each on its own line.
+    signature: str
+    headers: tuple[str, ...] = ()  # for files that have none
+    columns: dict[str, str] = field(default_factory=dict)  # header words: 'meaning' or 'meaning unit', best first
+    only_these: bool = False  # other headers are not looked up in the vocabulary
+    codes: dict[str, Codes] = field(default_factory=dict)  # raw values from, to: what to subtract, or None for missing
+    zone: str | None = None
+    stamp: Literal["start", "end"] = "end"
+    date_order: DateOrder | None = None
+    wind_height: float | None = None
+    wind_in_whole_mph: bool = False  # so the steps between the values give their unit away
+    morning_closes_day: bool = False  # a daily row stamped before noon describes the day before
+    measured_share: dict[str, str] = field(default_factory=dict)  # meaning: the column that says how much was measured
+    site_by_station: str = ""  # a title line that places one station
+    site_in_column: str = ""  # a column whose first cells stand in for title lines
+    name_in_file_name: str = ""
+    not_air: str = ""  # why its temperature is not that of the air
+    dispensable: bool = False  # it holds nothing of use, but comes with files that do
+    remark: str = ""
