@@ -97,6 +97,8 @@ def dated_images(
     `band` picks one of several, unless each band is named by its own date. `day` dates a raster whose name and
     tags do not, and `crs` places MODIS exports that have no coordinate system.
     """
+    if crs and not re.fullmatch(r"(EPSG|ESRI):\d+", crs.strip(), re.IGNORECASE):  # GDAL would open a path or URL
+        raise EtError(f"'{crs}' is not the code of a coordinate system. Give one such as EPSG:25830.")
     products = [path for path in paths if is_modis(path)]
     images = [_from_modis(image) for image in read_modis(products, crs) if image.quantity != "land_cover"]
     images += [image for path in paths if path not in products for image in _from_raster(path, band, day)]

@@ -81,3 +81,8 @@ def test_mod16_comes_in_mm_a_day_with_its_period(shared):
     (image,) = dated_images([shared / "modis" / "mod16-deva" / "mod16a2_a2016361.asc"], crs="EPSG:25830")
     assert (image.first_day, image.days, image.day) == (date(2016, 12, 26), 6, date(2016, 12, 28))
     assert np.nanmean(image.read()) == pytest.approx(0.573, abs=0.001)
+
+
+def test_a_typed_coordinate_system_must_be_a_code(tmp_path):
+    with pytest.raises(EtError, match="not the code"):
+        dated_images([write_raster(tmp_path / "x_20200711.tif", ONES)], crs=str(tmp_path / "x.prj"))
