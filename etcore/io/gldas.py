@@ -83,7 +83,7 @@ class Gldas:
             try:
                 with open_netcdf(path) as dataset:
                     _require_variables(path, dataset)
-                    return layout_of(path, dataset[_NEEDED[0]], _CELL_DEGREES).grid
+                    return layout_of(path, dataset.variables[_NEEDED[0]], _CELL_DEGREES).grid
             except EtError as error:
                 problem = error
         raise problem
@@ -104,7 +104,7 @@ def describe_gldas(path: Path) -> dict[str, Any]:
     _refuse_other_steps(path)
     with open_netcdf(path) as dataset:
         _require_variables(path, dataset)
-        grid, times = layout_of(path, dataset[_NEEDED[0]], _CELL_DEGREES).grid, times_of(path, dataset)
+        grid, times = layout_of(path, dataset.variables[_NEEDED[0]], _CELL_DEGREES).grid, times_of(path, dataset)
         variables = [name for name in _RANGES if name in dataset.variables]
     if not times:
         raise EtError(f"{path.name} holds no time step. Download it again.")
@@ -153,7 +153,7 @@ def _require_variables(path: Path, dataset: Any) -> None:
 
 
 def _read_fields(path: Path, dataset: Any, index: int, cells: Grid) -> dict[str, Array]:
-    layout = layout_of(path, dataset[_NEEDED[0]], _CELL_DEGREES)
+    layout = layout_of(path, dataset.variables[_NEEDED[0]], _CELL_DEGREES)
     parts = _parts(layout.grid.transform, layout.grid.shape, cells.transform, cells.shape)
     if parts is None:
         raise EtError(f"{path.name} is on another grid than the other GLDAS files. Use one product throughout.")

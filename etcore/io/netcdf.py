@@ -94,7 +94,7 @@ def layout_of(path: Path, variable: Any, lone_cell: float | None = None) -> Layo
         raise EtError(f"{path.name}: {variable.name} has no coordinates that place it on a map. Download it again.")
     if variable.shape[-1] * variable.shape[-2] > limits.RASTER_PIXELS:
         raise EtError(f"{path.name} is over the limit of {limits.RASTER_PIXELS:,} pixels. Clip it.")
-    x, y = (_axis(np.asarray(dataset[name][:], float).tobytes(), lone_cell) for name in (x_name, y_name))
+    x, y = (_axis(np.asarray(dataset.variables[name][:], float).tobytes(), lone_cell) for name in (x_name, y_name))
     if x is None or y is None:
         raise EtError(f"{path.name} is not on an evenly spaced grid of at least 2 x 2 cells. Request a larger area.")
     top = max(y.first, y.first + y.step * (y.cells - 1)) + abs(y.step) / 2
@@ -106,10 +106,10 @@ def layout_of(path: Path, variable: Any, lone_cell: float | None = None) -> Layo
 def times_of(path: Path, dataset: Any) -> list[datetime]:
     """The time axis in UTC, to the minute."""
     try:
-        axis = dataset["time"]
+        axis = dataset.variables["time"]
         origin, unit = _time_scale(axis.units)
         exact = [origin + unit * float(count) for count in np.atleast_1d(axis[:])]
-    except (IndexError, AttributeError, ValueError, OverflowError):
+    except (KeyError, AttributeError, ValueError, OverflowError):
         raise EtError(f"{path.name} has no time axis that can be read. Download it again.") from None
     return [(time + timedelta(seconds=30)).replace(second=0, microsecond=0) for time in exact]
 

@@ -119,6 +119,10 @@ def _organic_matter(carbon: Array, name: str, notes: Notes) -> Array:
     if np.isfinite(carbon).any() and (typical := np.nanmedian(carbon)) > 8:
         raise EtError(f"{name}: organic carbon is around {typical:g}, so it is not in per cent. Divide g/kg by 10.")
     notes.assume(f"Organic carbon in {name} is taken to be in per cent of the soil's weight.")
+    if not np.all(carbon >= 0):
+        notes.assume(
+            f"Where {name} has no organic carbon, the soil is given {USUAL_ORGANIC_MATTER_PCT} % organic matter."
+        )
     return np.where(carbon >= 0, carbon * ORGANIC_MATTER_PER_CARBON, USUAL_ORGANIC_MATTER_PCT)
 
 

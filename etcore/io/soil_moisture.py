@@ -102,12 +102,12 @@ def _from_table(table: Table, notes: Notes) -> pd.DataFrame:
         )
     assert column is not None
     lat, lon = table.numbers(found["lat"]), table.numbers(found["lon"])
-    if np.any(np.abs(lat) > 90) or np.any(np.abs(lon) > 360):
-        raise EtError(f"{table.name}: latitudes and longitudes must be in decimal degrees. Are the two swapped?")
     if "date" in found:
         seconds = read_stamps(table, found["date"]).seconds
     else:
         seconds = midnights_of(*(table.numbers(found[key]) for key in ("year", "month", "day")))
+    if np.any(np.isfinite(seconds) & ((np.abs(lat) > 90) | (np.abs(lon) > 360))):  # a row of totals has no date
+        raise EtError(f"{table.name}: latitudes and longitudes must be in decimal degrees. Are the two swapped?")
     moisture, relative = _as_fraction(table, column, headers[column], notes)
     if "depth" in found:
         moisture[~_in_topsoil(table, found["depth"], notes)] = np.nan

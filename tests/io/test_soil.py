@@ -92,6 +92,7 @@ def moisture(folder, text, name="readings.csv", encoding="utf-8"):
             0.21,
             False,
         ),
+        ("id,lat,lon,date,sm\nA,35.5,107.2,2006-06-18,0.21\nTotal,355,1072,,0.21\n", "utf-8", 0.21, False),
         ("id,lat,lon,date,sm\nA,35.5,107.2,2006-06-18,0.21\nA,35.5,107.2,2006-06-28,-9999\n", "utf-8", 0.21, False),
     ],
 )
