@@ -33,10 +33,13 @@ class Grid:
     def whole(self) -> Window:
         return Window(0, 0, self.width, self.height)
 
-    def windows(self, size: int) -> Iterator[Window]:
-        """Square blocks that cover the grid, row by row."""
-        for row in range(0, self.height, size):
-            for col in range(0, self.width, size):
+    def windows(self, size: int, touching: Window | None = None) -> Iterator[Window]:
+        """Square blocks that cover the grid, row by row; or those of them that a window touches."""
+        part = overlap(touching or self.whole, self.whole)
+        if part is None:
+            return
+        for row in range(int(part.row_off) // size * size, int(part.row_off + part.height), size):
+            for col in range(int(part.col_off) // size * size, int(part.col_off + part.width), size):
                 yield Window(col, row, min(size, self.width - col), min(size, self.height - row))
 
     def subgrid(self, window: Window) -> "Grid":
@@ -165,9 +168,13 @@ class Grid:
         row, down = weights(int(window.row_off), int(window.height), self.height, nodes.shape[0])
         col, across = weights(int(window.col_off), int(window.width), self.width, nodes.shape[1])
         with np.errstate(invalid="ignore"):
-            lines = nodes[:, col] + (nodes[:, col + 1] - nodes[:, col]) * across
-            steps = np.diff(lines, axis=0).astype(np.float32)
-            return lines.astype(np.float32)[row] + steps[row] * down.astype(np.float32)[:, None]
+            first = row.min(initial=nodes.shape[0] - 2)
+            near, row = nodes[first : row.max(initial=first) + 2], row - first
+            lines = near[:, col] + (near[:, col + 1] - near[:, col]) * across
+            values = np.diff(lines, axis=0).astype(np.float32, order="C").take(row, axis=0)
+            values *= down.astype(np.float32)[:, None]
+            values += lines.astype(np.float32, order="C").take(row, axis=0)
+            return values
 
 
 def with_halo(window: Window, pixels: int) -> Window:

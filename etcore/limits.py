@@ -1,9 +1,10 @@
-"""The largest inputs that are accepted. docs/inputs.md lists them for users."""
+"""The largest inputs that are accepted. docs/hosting.md lists them for users."""
 
 UPLOAD_MB = 2048
 ARCHIVE_MEMBERS = 5_000
 ARCHIVE_BYTES = 20 * 1024**3
 RASTER_PIXELS = 400_000_000
+RASTER_BLOCK_BYTES = 512 * 1024**2  # a tile or strip, which is unpacked whole to read any pixel of it
 TABLE_ROWS = 5_000_000
 TABLE_COLUMNS = 2_000
 METADATA_BYTES = 2 * 1024**2

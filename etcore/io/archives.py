@@ -1,31 +1,43 @@
 """Unpacking zip and tar archives within the limits, and listing the files that a user gave."""
 
+import errno
 import gzip
 import lzma
 import shutil
-import stat
+import struct
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, NamedTuple
 
 from etcore import limits
 from etcore.errors import EtError
+from etcore.io.archive_members import Member, TooManyMembers, members_of
 
 _SUFFIXES = (".zip", ".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tar.xz")
 _DEEPEST_NESTING = 2  # a zip of USGS tars is common; anything deeper is not
-_BROKEN = (tarfile.TarError, zipfile.BadZipFile, gzip.BadGzipFile, lzma.LZMAError, zlib.error, EOFError, ValueError)
+_DEEPEST_FOLDER = 32
+_BROKEN = (
+    *(tarfile.TarError, zipfile.BadZipFile, gzip.BadGzipFile, lzma.LZMAError, zlib.error, struct.error),
+    *(EOFError, ValueError, OverflowError, IndexError, RecursionError),
+)
+_ADVICE = "Pack only the files that you need, and try again."
 
 
-class _Member(NamedTuple):
-    name: str
-    size: int
-    is_plain_file: bool
-    open: Callable[[], Any]
+@dataclass
+class _Allowance:
+    """Shared by an archive and the archives within it."""
+
+    most_bytes: int
+    bytes: int = 0
+    members: int = 0
+
+
+def archive_stem(path: Path) -> str:
+    """Its name without .zip, .tar.gz and the like."""
+    return next((path.name[: -len(end)] for end in _SUFFIXES if path.name.lower().endswith(end)), path.name)
 
 
 def is_archive(path: Path) -> bool:
@@ -62,31 +74,35 @@ def unpack(archive: Path, folder: Path, room: int | None = None) -> None:
     folder.mkdir(parents=True)
     most = limits.ARCHIVE_BYTES if room is None else min(room, limits.ARCHIVE_BYTES)
     try:
-        _unpack(archive, folder, {"members": limits.ARCHIVE_MEMBERS, "bytes": most, "most": most}, depth=1)
+        _unpack(archive, folder, _Allowance(most), depth=1)
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise
 
 
-def _unpack(archive: Path, folder: Path, allowance: dict[str, int], depth: int) -> None:
+def _unpack(archive: Path, folder: Path, allowance: _Allowance, depth: int) -> None:
     written = []
     try:
-        with _members(archive) as members:
+        with members_of(archive) as members:
             checked = (_checked(archive, member, allowance) for member in members)
             # A zip lists its members up front, so it can be refused before anything is written.
             for member, name in list(checked) if isinstance(members, list) else checked:
+                if member.kind == "folder":
+                    continue
                 target = folder / name
                 target.parent.mkdir(parents=True, exist_ok=True)
                 with member.open() as source, target.open("wb") as sink:
                     shutil.copyfileobj(source, sink, 1 << 20)
                 written.append(target)
+    except TooManyMembers:
+        raise EtError(f"{archive.name} holds more than {limits.ARCHIVE_MEMBERS:,} files. {_ADVICE}") from None
     except _BROKEN:
-        raise EtError(
-            f"{archive.name} is damaged or cut off, as after a download that stopped early. Download it again."
-        ) from None
+        raise _damaged(archive) from None
     except (RuntimeError, NotImplementedError):
         raise EtError(f"{archive.name} is encrypted or packed in an unusual way. Unpack it yourself first.") from None
     except OSError as error:
+        if error.errno in (None, errno.EINVAL):  # a spoilt bzip2 stream, or an offset before the start
+            raise _damaged(archive) from None
         raise EtError(f"{archive.name} could not be unpacked: {error.strerror or error}.") from None
     for inner in dict.fromkeys(written):
         if is_archive(inner) and not inner.name.startswith(".") and depth < _DEEPEST_NESTING:
@@ -98,57 +114,29 @@ def _unpack(archive: Path, folder: Path, allowance: dict[str, int], depth: int) 
             packed.unlink()
 
 
-def _checked(archive: Path, member: _Member, allowance: dict[str, int]) -> tuple[_Member, PurePosixPath]:
-    name = PurePosixPath(member.name.replace("\\", "/"))
-    allowance["members"] -= 1
-    allowance["bytes"] -= member.size
-    if not member.is_plain_file:
-        problem = f"holds a link or device, '{member.name}'"
-    elif name.is_absolute() or ".." in name.parts or ":" in member.name or not name.parts:
-        problem = f"holds '{member.name}', which would land outside its folder"
-    elif allowance["members"] < 0:
+def _checked(archive: Path, member: Member, allowance: _Allowance) -> tuple[Member, PurePosixPath]:
+    name, shown = PurePosixPath(member.name.replace("\\", "/")), member.name[:200]
+    allowance.members += 1
+    allowance.bytes += member.size
+    # Windows drops the dots and spaces that end a name, and takes a colon for a drive.
+    escapes = name.is_absolute() or ":" in member.name or any(not part.strip(". ") for part in name.parts)
+    if member.kind == "other":
+        problem = f"holds a link or device, '{shown}'"
+    elif member.kind == "file" and (escapes or not name.parts):
+        problem = f"holds '{shown}', which would land outside its folder"
+    elif len(name.parts) > _DEEPEST_FOLDER:
+        problem = f"holds folders more than {_DEEPEST_FOLDER} deep"
+    elif allowance.members > limits.ARCHIVE_MEMBERS:
         problem = f"holds more than {limits.ARCHIVE_MEMBERS:,} files"
-    elif allowance["bytes"] < 0:
-        problem = f"unpacks to more than the {allowance['most'] / 1024**3:.3g} GB that there is room for"
+    elif allowance.bytes > allowance.most_bytes:
+        problem = f"unpacks to more than the {allowance.most_bytes / 1024**3:.3g} GB that there is room for"
     else:
         return member, name
-    raise EtError(f"{archive.name} {problem}. Pack only the files that you need, and try again.")
+    raise EtError(f"{archive.name} {problem}. {_ADVICE}")
 
 
-@contextmanager
-def _members(archive: Path) -> Iterator[Iterable[_Member]]:
-    with archive.open("rb") as file:
-        is_zip = file.read(2) == b"PK"
-        file.seek(0)
-        if is_zip:
-            with zipfile.ZipFile(file) as zipped:
-                yield [
-                    _Member(_zip_name(i), i.file_size, not stat.S_ISLNK(i.external_attr >> 16), partial(zipped.open, i))
-                    for i in zipped.infolist()
-                    if not i.is_dir()
-                ]
-        else:
-            with tarfile.open(fileobj=file) as tar:
-                yield (_Member(i.name, i.size, i.isfile(), partial(tar.extractfile, i)) for i in tar if not i.isdir())
-                _require_end_marker(tar.fileobj, tar.offset)
-
-
-def _require_end_marker(stream: IO[bytes] | Any, offset: int) -> None:
-    """tarfile takes a tar that is cut off between two members for a whole one."""
-    stream.seek(offset)
-    if stream.read(tarfile.BLOCKSIZE) != bytes(tarfile.BLOCKSIZE):
-        raise EOFError
-
-
-def _zip_name(info: zipfile.ZipInfo) -> str:
-    """Zips made without the UTF-8 flag hold names in UTF-8 (macOS) or in GBK (Chinese Windows) all the same."""
-    if not info.flag_bits & 0x800:
-        for encoding in ("utf-8", "gbk"):
-            try:
-                return info.filename.encode("cp437").decode(encoding)
-            except UnicodeError:
-                continue
-    return info.filename
+def _damaged(archive: Path) -> EtError:
+    return EtError(f"{archive.name} is damaged or cut off, as after a download that stopped early. Download it again.")
 
 
 def _unused(path: Path) -> Path:

@@ -1,5 +1,6 @@
 """Any single raster, opened safely and read block by block onto any grid."""
 
+import os
 import threading
 import warnings
 from functools import lru_cache
@@ -9,8 +10,8 @@ from typing import Any, Self
 import numpy as np
 import rasterio
 from rasterio.crs import CRS
-from rasterio.enums import Resampling
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.enums import Interleaving, Resampling
+from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
@@ -24,6 +25,7 @@ RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".bil", ".bsq", ".img", ".dat", ".hg
 # Formats that hold their own pixels. VRT and its kin can name other files and URLs.
 _DRIVERS = ["GTiff", "ENVI", "EHdr", "AAIGrid", "SRTMHGT"]
 _TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_AUX_SIGNATURE = b"EHFA_HEADER_TAG\0"
 _WARP_TILE = 512
 _LARGEST_VALUE = 1e30  # beyond it lie only the untagged nodata values of GIS exports
 
@@ -46,7 +48,7 @@ def open_raster(path: Path) -> DatasetReader:
     try:
         with rasterio.Env():
             dataset = DatasetReader(str(path.resolve()), driver=_DRIVERS, sharing=False)
-    except RasterioError:
+    except (RasterioError, CRSError, UnicodeError):
         if _is_tiff(path) or path.stat().st_size < 8:
             raise damaged(path) from None
         raise EtError(
@@ -57,10 +59,12 @@ def open_raster(path: Path) -> DatasetReader:
         problem = (
             f"has {dataset.width:,} x {dataset.height:,} pixels, over the limit of {limits.RASTER_PIXELS:,}. Clip it"
         )
-    elif dataset.tags(ns="OVERVIEWS"):
-        problem = "points to another file for its overviews. Save it as a plain GeoTIFF"
+    elif dataset.tags(ns="OVERVIEWS") or dataset.tags(ns="GEOLOCATION"):
+        problem = "points to another file for its overviews or its position. Save it as a plain GeoTIFF"
     elif dataset.transform.is_degenerate or dataset.count == 0:
         problem = "has no pixels, or pixels of no size. Export it again"
+    elif _block_bytes(dataset) > limits.RASTER_BLOCK_BYTES:
+        problem = f"is stored in pieces of over {limits.RASTER_BLOCK_BYTES >> 20} MB. Save it as a tiled GeoTIFF"
     if problem:
         dataset.close()
         raise EtError(f"{path.name} {problem}.")
@@ -143,7 +147,7 @@ class RasterReader:
             # GDAL's warp depends slightly on the window asked for, so always ask for the same fixed tiles.
             pieces = [
                 (part, self._warped_tile(tile)[slices_within(part, tile)])
-                for tile in self.grid.windows(_WARP_TILE)
+                for tile in self.grid.windows(_WARP_TILE, touching=window)
                 if (part := overlap(window, tile))
             ]
         values = np.full((int(window.height), int(window.width)), np.nan, np.float32)
@@ -203,16 +207,32 @@ class RasterReader:
         return values
 
 
+def _block_bytes(dataset: DatasetReader) -> int:
+    (rows, cols), kind = dataset.block_shapes[0], dataset.dtypes[0]
+    bands = dataset.count if dataset.interleaving == Interleaving.pixel else 1
+    return int(rows * cols * bands * (16 if "complex" in kind else np.dtype(kind).itemsize))
+
+
 def _is_tiff(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(4) in _TIFF_SIGNATURES
 
 
 def _refuse_foreign_sidecars(path: Path) -> None:
-    """GDAL opens a raster's overview and mask files with any driver, VRT included."""
-    for suffix in (".ovr", ".OVR", ".msk", ".MSK"):
-        sidecar = path.with_name(path.name + suffix)
-        if sidecar.is_file() and not _is_tiff(sidecar):
+    """GDAL opens a raster's overview, mask and .aux files, whatever their case, with any driver, VRT included."""
+    name, stem = path.name.lower(), path.stem.lower()
+    wanted = {f"{name}.ovr", f"{name}.msk", f"{name}.aux", f"{stem}.aux"} - {name}
+    folder = path.resolve().parent
+    for sidecar in (folder / found for found in os.listdir(folder) if found.lower() in wanted):  # noqa: PTH208
+        if not sidecar.is_file():
+            continue
+        if sidecar.suffix.lower() == ".aux":
+            with sidecar.open("rb") as file:
+                if file.read(16) != _AUX_SIGNATURE:
+                    raise EtError(f"{sidecar.name} is not an ERDAS file, as a raster's .aux file must be. Remove it.")
+        elif _is_tiff(sidecar):
+            open_raster(sidecar).close()  # it may have sidecars of its own
+        else:
             raise EtError(f"{sidecar.name} is not a TIFF, as an overview or mask file must be. Remove it.")
 
 

@@ -9,7 +9,7 @@ from typing import TypeVar
 from rasterio.env import set_gdal_config
 
 BLOCK = 512
-THREADS = min(8, os.cpu_count() or 1)
+THREADS = min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 _GDAL_CACHE_BYTES = 192 * 1024**2  # left alone, GDAL takes a twentieth of the machine's memory
 
 Item = TypeVar("Item")

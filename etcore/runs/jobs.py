@@ -1,18 +1,19 @@
-"""Runs in the background, one at a time and in order. They outlive the page that started them."""
+"""Runs in the background, one at a time, with users taking turns. They outlive the page that started them."""
 
+import errno
 import json
 import logging
-import queue
 import secrets
-import shutil
 import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal
 
 from etcore.errors import Cancelled, EtError
+from etcore.runs.drafts import discard
 from etcore.runs.engine import Progress
 from etcore.runs.results import Result
 from etcore.runs.workspace import Workspace, write_json
@@ -21,7 +22,9 @@ Status = Literal["waiting", "running", "done", "failed", "cancelled", "interrupt
 Work = Callable[[Progress], Result | Sequence[Result]]
 
 FORMAT_VERSION = 1
+MOST_QUEUED = 25  # for one user
 _STORED = ("id", "title", "page", "status", "message", "results")
+_SURELY_IDLE_S = 600
 _log = logging.getLogger(__name__)
 
 
@@ -35,6 +38,7 @@ class Job:
     results: list[str] = field(default_factory=list)  # folder names
     done: float = 0.0
     cancelling: bool = False
+    turn: int = 0  # each of a user's jobs is a turn after their last, so that a long list holds nobody else up
 
     @property
     def active(self) -> bool:
@@ -45,21 +49,29 @@ class JobQueue:
     """A job's file in the workspace stays until it is dismissed, so a restart can tell what it cut short."""
 
     def __init__(self) -> None:
-        self._lock = threading.Lock()
+        self._lock = threading.Condition()
         self._active: dict[str, Job] = {}
-        self._waiting: queue.SimpleQueue[tuple[Workspace, Job, Work]] = queue.SimpleQueue()
+        self._waiting: list[tuple[Workspace, Job, Work]] = []
+        self._turn = 0
         threading.Thread(target=self._serve, name="etcore-jobs", daemon=True).start()
 
     def submit(self, workspace: Workspace, title: str, work: Work, page: str = "maps") -> Job:
-        workspace.require_room()
-        job = Job(f"{time.time_ns()}-{secrets.token_hex(3)}", title, page)
         with self._lock:
+            earlier = [job for job in self.jobs(workspace) if job.active]
+            if len(earlier) >= MOST_QUEUED:
+                raise EtError(f"You have {MOST_QUEUED} runs waiting already. Let some finish, or cancel them.")
+            if not earlier:
+                workspace.clear_leftovers(_SURELY_IDLE_S)
+            workspace.require_room()
+            turn = max((job.turn + 1 for job in earlier), default=self._turn)
+            job = Job(f"{time.time_ns()}-{secrets.token_hex(3)}", title, page, turn=turn)
             try:
                 _store(workspace, job)
             except OSError as error:
                 raise EtError(f"The run could not be started: {error.strerror}.") from None
             self._active[job.id] = job
-        self._waiting.put((workspace, job, work))
+            self._waiting.append((workspace, job, work))
+            self._lock.notify()
         return job
 
     def jobs(self, workspace: Workspace) -> list[Job]:
@@ -67,7 +79,7 @@ class JobQueue:
         found = []
         with self._lock:
             for path in sorted(workspace.jobs_folder.glob("[!.]*.json")):
-                with suppress(OSError, ValueError, KeyError):
+                with suppress(OSError, ValueError, KeyError, TypeError):
                     record = json.loads(path.read_text(encoding="utf-8"))
                     stored = Job(**{key: record[key] for key in _STORED})
                     if stored.active and stored.id not in self._active:
@@ -77,7 +89,8 @@ class JobQueue:
 
     def ahead_of(self, job: Job) -> int:
         with self._lock:
-            return sum(other.active and other.id < job.id for other in self._active.values())
+            active = (other for other in self._active.values() if other.active and other is not job)
+            return sum(other.status == "running" or _place(other) < _place(job) for other in active)
 
     def cancel(self, job: Job) -> None:
         with self._lock:
@@ -86,27 +99,35 @@ class JobQueue:
                 job.status, job.message = "cancelled", ""
 
     def dismiss(self, workspace: Workspace, job: Job) -> None:
-        if job.status == "interrupted" and not any(other.active for other in self.jobs(workspace)):
-            for draft in workspace.results_folder.glob(".*.partial-*"):
-                shutil.rmtree(draft, ignore_errors=True)
-        (workspace.jobs_folder / f"{job.id}.json").unlink(missing_ok=True)
+        with self._lock:
+            if job.status == "interrupted" and not any(other.active for other in self.jobs(workspace)):
+                for draft in workspace.results_folder.glob(".*.partial-*"):
+                    with suppress(OSError):
+                        discard(draft)
+            _file(workspace, job).unlink(missing_ok=True)
+            self._active.pop(job.id, None)
 
     def _serve(self) -> None:
         while True:
-            workspace, job, work = self._waiting.get()
+            with self._lock:
+                self._lock.wait_for(lambda: self._waiting)
+                self._waiting.sort(key=lambda entry: _place(entry[1]))
+                workspace, job, work = self._waiting.pop(0)
+                self._turn = max(self._turn, job.turn)
             status, message = self._attempt(workspace, job, work)
+            del work  # it may hold a whole study
             with self._lock:
                 job.status, job.message = status, message
                 # On a full disk the job stays in memory, so that its page can still say what happened.
                 with suppress(OSError):
-                    if (workspace.jobs_folder / f"{job.id}.json").exists():
+                    if _file(workspace, job).exists():
                         _store(workspace, job)
-                    del self._active[job.id]
+                    self._active.pop(job.id, None)
 
     def _attempt(self, workspace: Workspace, job: Job, work: Work) -> tuple[Status, str]:
         def listen(doing: str, done: float) -> None:
             with self._lock:
-                if job.cancelling:
+                if job.cancelling or not _file(workspace, job).exists():  # its owner deleted everything
                     raise Cancelled("The run was cancelled.")
                 job.status, job.message, job.done = "running", doing, done
 
@@ -119,12 +140,24 @@ class JobQueue:
             return "cancelled", ""
         except EtError as error:
             return "failed", str(error)
-        except Exception as error:  # the queue must go on for everybody else
+        except MemoryError:
+            return "failed", "The computer ran out of memory. Choose a smaller area or a shorter period."
+        except BaseException as error:  # the queue must go on for everybody else, even after a library's panic
+            if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+                return "failed", "The disk is full. Delete some results or files, and try again."
             _log.exception("The run '%s' failed", job.title)
             return "failed", f"An unexpected {type(error).__name__} stopped it. The server's log has the details."
         return "done", ""
 
 
+def _place(job: Job) -> tuple[int, str]:
+    return job.turn, job.id
+
+
+def _file(workspace: Workspace, job: Job) -> Path:
+    return workspace.jobs_folder / f"{job.id}.json"
+
+
 def _store(workspace: Workspace, job: Job) -> None:
     record = {"format_version": FORMAT_VERSION, **{key: getattr(job, key) for key in _STORED}}
-    write_json(workspace.jobs_folder / f"{job.id}.json", record)
+    write_json(_file(workspace, job), record)

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 from rasterio.windows import Window
 
-from etcore.analysis.histogram import Bins, Histogram
-from etcore.analysis.zones import ZoneSums
+from etcore.analysis.histogram import Histogram
 from etcore.arrays import Array
 from etcore.io.rasters import open_raster
-from etcore.runs.engine import BLOCK
+from etcore.runs import histograms
 from etcore.runs.results import Result
 
 _CSV_PIXELS = 200_000  # in one piece of text
@@ -19,12 +18,8 @@ _CSV_PIXELS = 200_000  # in one piece of text
 
 def layer_histogram(result: Result, layer: str, day: date | None = None) -> Histogram | None:
     """Of every pixel, by true area. None where the layer has no values on that date."""
-    sums = ZoneSums(1, Bins.around(*(result.layers[layer].display_range or (0, 1))))
     with result.reader(layer, day) as reader:
-        for window in result.grid.windows(BLOCK):
-            values = reader.read(window)
-            sums.add(0, values, result.grid.pixel_areas(window) if result.grid.crs else np.ones_like(values))
-    return sums.histogram(0)
+        return histograms.stored(result.folder, layer) or histograms.count_pixels(reader, result.layers[layer])
 
 
 def thumbnail(result: Result, layer: str, day: date | None = None, side: int = 600) -> Array:

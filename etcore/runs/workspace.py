@@ -5,6 +5,7 @@ import os
 import secrets
 import shutil
 import threading
+import time
 from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -14,6 +15,8 @@ from etcore import bundle
 from etcore.errors import EtError
 from etcore.io.archives import files_under, is_archive, unpack
 from etcore.io.exports import safe_file_name
+from etcore.io.outside_links import refuse_outside_links
+from etcore.runs.drafts import discard
 from etcore.runs.results import Result
 
 FORMAT_VERSION = 1
@@ -22,6 +25,7 @@ _STATE_LOCK = threading.RLock()
 
 class Workspace:
     def __init__(self, root: Path, quota_bytes: int | None = None) -> None:
+        """One with a quota is a visitor's, on a server: nothing in it may lead to the server's other files."""
         self.root, self.quota_bytes = root, quota_bytes
         self.uploads, self.results_folder, self.jobs_folder = root / "uploads", root / "results", root / "jobs"
         self.mapping_file = root / "station-mapping.json"  # the user's corrections to how station files are read
@@ -34,8 +38,12 @@ class Workspace:
         """Keep a small JSON value over a refresh and a restart."""
         with _STATE_LOCK:
             state = self._state()
-            if state.get(key) != value:
+            if state.get(key) == value:
+                return
+            try:
                 write_json(self._state_file, {**state, key: value, "format_version": FORMAT_VERSION})
+            except OSError as error:
+                raise EtError(f"Your choice could not be saved: {error.strerror}.") from None
 
     def add_upload(self, name: str, content: IO[bytes]) -> bool:
         """Store a file, or unpack an archive into a folder of its name. True if it replaced an earlier upload."""
@@ -51,8 +59,11 @@ class Workspace:
             if is_archive(arrived):
                 unpack(arrived, landing / ".unpacked", self.room_left())
                 arrived = landing / ".unpacked"
+            if self.quota_bytes is not None:
+                for stored in files_under(arrived) if arrived.is_dir() else [arrived]:
+                    refuse_outside_links(stored)
             replaced = target.exists()
-            _delete(target)
+            discard(target)
             arrived.rename(target)
         except OSError as error:
             raise EtError(f"{name} could not be stored: {error.strerror}.") from None
@@ -62,6 +73,8 @@ class Workspace:
 
     def open_folder(self, folder: Path) -> None:
         """Read a folder where it is, without a copy."""
+        if self.quota_bytes is not None:
+            raise EtError("A server does not open folders by their path. Upload the files instead.")
         if not folder.is_dir():
             raise EtError(f"{folder} is not a folder on this computer.")
         self._add_to("folders", str(folder.resolve()))
@@ -82,7 +95,7 @@ class Workspace:
     def remove(self, source: Path) -> None:
         """Delete an upload. An opened folder or a demo study is only forgotten."""
         if source.parent == self.uploads:
-            _delete(source)
+            discard(source)
             return
         with _STATE_LOCK:
             self.remember("folders", [folder for folder in self.recall("folders", []) if Path(folder) != source])
@@ -108,11 +121,21 @@ class Workspace:
         return Result(self.results_folder / name)
 
     def delete_result(self, result: Result) -> None:
-        doomed = self.result(result.folder.name).folder
-        _delete(doomed.rename(doomed.with_name(f".deleted-{doomed.name}")))  # never half a result
+        discard(self.result(result.folder.name).folder)
+        (self.root / "requests" / f"{result.folder.name}.json").unlink(missing_ok=True)
 
     def delete_everything(self) -> None:
-        shutil.rmtree(self.root, ignore_errors=True)
+        """Runs that are waiting or under way stop too, as they find their job's file gone."""
+        with _STATE_LOCK:
+            discard(self.root)
+
+    def clear_leftovers(self, idle_seconds: float = 0) -> None:
+        """Remove the drafts that a killed server left, if nothing in them has changed for so long."""
+        for leftover in (*self.results_folder.glob(".*"), *self.uploads.glob(".*")):
+            with suppress(OSError):
+                changed = max(path.stat().st_mtime for path in (leftover, *leftover.rglob("*")))
+                if time.time() - changed >= idle_seconds:
+                    discard(leftover)
 
     def used_bytes(self) -> int:
         total = 0
@@ -156,10 +179,3 @@ def write_json(path: Path, value: Any) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
-
-
-def _delete(path: Path) -> None:
-    if path.is_dir():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)

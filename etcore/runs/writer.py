@@ -2,10 +2,9 @@
 
 import json
 import math
-import secrets
 import shutil
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import asdict, is_dataclass, replace
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -13,23 +12,24 @@ from typing import Any, Self
 
 import numpy as np
 import rasterio
-import rasterio.shutil
 from rasterio._err import CPLE_BaseError
-from rasterio.enums import Resampling
 from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
+from etcore.analysis.histogram import Histogram
 from etcore.arrays import Array
 from etcore.errors import EtError
 from etcore.grid import Grid
+from etcore.io.rasters import RasterReader
 from etcore.layers import Layer
 from etcore.notes import Notes
+from etcore.runs import drafts, geotiff, histograms
 from etcore.runs.engine import Progress, map_blocks
 from etcore.runs.results import FORMAT, FORMAT_VERSION, MANIFEST, Result
 from etcore.version import __version__
 
-CLASS_NODATA = 255
-_TILE = 256
+CLASS_NODATA = geotiff.CLASS_NODATA
+_WRITE_ERRORS = (OSError, RasterioError, CPLE_BaseError)
 
 
 class ResultWriter:
@@ -38,12 +38,13 @@ class ResultWriter:
     def __init__(self, folder: Path, grid: Grid) -> None:
         self._folder, self._grid = folder.resolve(), grid
         check_replaceable(self._folder)
-        self._draft = self._folder.with_name(f".{self._folder.name}.partial-{secrets.token_hex(4)}")
+        self._draft = drafts.draft_for(self._folder)
         self._layers: dict[str, Layer] = {}
         self._datasets: dict[str, Any] = {}
 
     def __enter__(self) -> Self:
         try:
+            drafts.clear_drafts(self._folder)
             self._draft.mkdir(parents=True)
         except OSError as error:
             raise EtError(f"Cannot write to {self._folder}: {error.strerror}. Choose another folder.") from None
@@ -53,38 +54,15 @@ class ResultWriter:
         for dataset in self._datasets.values():
             with suppress(RasterioError, CPLE_BaseError):
                 dataset.close()
+        taken = not self._draft.exists()
         shutil.rmtree(self._draft, ignore_errors=True)
-        if isinstance(error, OSError | CPLE_BaseError):
-            raise EtError(f"The result could not be written to {self._folder}. Is the disk full? ({error})") from error
+        if isinstance(error, _WRITE_ERRORS):
+            cause = "Another run has taken that folder, or it was deleted." if taken else "Is the disk full?"
+            raise EtError(f"The result could not be written to {self._folder}. {cause}") from error
 
     def add(self, layer: Layer) -> None:
         """Declare a layer, with its dates. Pixels that are never written are nodata."""
-        series = len(layer.dates) > 1
-        dataset = rasterio.open(
-            self._draft / (layer.file if series else f"draft-{layer.file}"),
-            "w",
-            driver="GTiff",
-            width=self._grid.width,
-            height=self._grid.height,
-            crs=self._grid.crs,
-            transform=self._grid.transform,
-            count=3 if layer.kind == "picture" else max(1, len(layer.dates)),
-            dtype="float32" if layer.kind == "values" else "uint8",
-            nodata={"values": np.nan, "classes": CLASS_NODATA, "picture": 0}[layer.kind],
-            photometric="RGB" if layer.kind == "picture" else "MINISBLACK",
-            tiled=True,
-            blockxsize=_TILE,
-            blockysize=_TILE,
-            interleave="band",
-            bigtiff="IF_SAFER",
-            **({"compress": "deflate", "zlevel": 1, "predictor": _predictor(layer)} if series else {}),
-        )
-        if layer.kind != "picture":
-            dataset.units = [layer.unit] * dataset.count
-            dataset.descriptions = [f"{layer.label} {day}" for day in layer.dates] or [layer.label]
-        if len(layer.dates) == 1:
-            dataset.update_tags(DATE=layer.dates[0].isoformat())
-        self._layers[layer.name], self._datasets[layer.name] = layer, dataset
+        self._layers[layer.name], self._datasets[layer.name] = layer, geotiff.create(self._draft, layer, self._grid)
 
     def write(self, name: str, window: Window, values: Array, date_index: int = 0) -> None:
         """A picture is (3, rows, columns); any other layer is (rows, columns). Series are quickest in whole tiles."""
@@ -110,8 +88,12 @@ class ResultWriter:
         if synthetic:
             for dataset in self._datasets.values():
                 dataset.update_tags(SYNTHETIC="Made from synthetic demo data")
-        stored = map_blocks(self._store, list(self._layers.values()), progress, "Saving the maps")
-        layers = [{**asdict(layer), "file": layer.file} for _, layer in stored]
+        # Closed before the files are, so that after a cancel no thread is still writing to one.
+        with closing(map_blocks(self._store, list(self._layers.values()), progress, "Saving the maps")) as saving:
+            stored = [outcome for _, outcome in saving]
+        layers = [{**asdict(layer), "file": layer.file} for layer, _ in stored]
+        if counted := {layer.name: histogram for layer, histogram in stored if histogram}:
+            histograms.store(self._draft, counted)
         manifest = {
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
@@ -130,45 +112,23 @@ class ResultWriter:
         }
         (self._draft / MANIFEST).write_text(json_text(manifest), encoding="utf-8")
         progress.report("Saving the maps", 1)
-        self._move_into_place()
+        check_replaceable(self._folder)
+        drafts.move_into_place(self._draft, self._folder)
         return Result(self._folder)
 
-    def _store(self, layer: Layer) -> Layer:
-        dataset = self._datasets[layer.name]
-        resampling = Resampling.nearest if layer.kind == "classes" else Resampling.average
+    def _store(self, layer: Layer) -> tuple[Layer, Histogram | None]:
+        dataset, histogram = self._datasets[layer.name], None
         written, final = Path(dataset.name), self._draft / layer.file
         with rasterio.Env():
-            if written == final and max(self._grid.shape) > 2048:
-                dataset.build_overviews([4, 16], resampling)
-            dataset.close()
+            geotiff.close(dataset, layer)
             if layer.kind == "values" and layer.display_range is None:
                 layer = replace(layer, display_range=_display_range(written, layer, self._grid))
             if written != final:
-                options = {"compress": "deflate", "level": 1, "predictor": "NO" if layer.kind == "classes" else "YES"}
-                rasterio.shutil.copy(
-                    written,
-                    final,
-                    driver="COG",
-                    blocksize=_TILE,
-                    resampling=resampling.name,
-                    bigtiff="IF_SAFER",
-                    **options,
-                )
-                written.unlink()
-        return layer
-
-    def _move_into_place(self) -> None:
-        check_replaceable(self._folder)
-        if not self._folder.exists():
-            self._draft.rename(self._folder)
-            return
-        earlier = self._folder.rename(self._draft.with_name(f"{self._draft.name}-earlier"))
-        try:
-            self._draft.rename(self._folder)
-        except OSError:
-            earlier.rename(self._folder)
-            raise
-        shutil.rmtree(earlier, ignore_errors=True)
+                if layer.kind == "values" and math.prod(self._grid.shape) >= histograms.STORED_FROM_PIXELS:
+                    with RasterReader(written, self._grid) as reader:
+                        histogram = histograms.count_pixels(reader, layer, threads=1)
+                geotiff.optimise(written, final, layer)
+        return layer, histogram
 
 
 def check_replaceable(folder: Path) -> None:
@@ -208,13 +168,9 @@ def _plain(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def _predictor(layer: Layer) -> int:
-    return 3 if layer.kind == "values" else 1
-
-
 def _display_range(path: Path, layer: Layer, grid: Grid) -> tuple[float, float] | None:
     """From the 1st to the 99th percentile of a sample, over all dates, so that dates share one colour scale."""
-    with rasterio.open(path) as dataset:
+    with rasterio.open(path, overview_level=-1) as dataset:  # the averages in overviews have a narrower range
         bands = sorted({int(band) for band in np.linspace(1, dataset.count, 12)})
         sample = dataset.read(bands, out_shape=(len(bands), *grid.coarsened(400).shape))
     sample = sample[np.isfinite(sample)]

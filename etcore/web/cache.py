@@ -15,7 +15,7 @@ Stamp = tuple[tuple[str, int, int], ...]
 
 
 def stamp(paths: Iterable[Path | None]) -> Stamp:
-    """A cache key that changes when a file does. Paths are whole, so visitors never share an entry for their own files."""
+    """A cache key that changes when a file does. Paths are whole, so visitors never share an entry."""
     found = []
     for path in filter(None, paths):
         with suppress(OSError):

@@ -4,11 +4,11 @@ import hashlib
 import os
 import re
 import secrets
-import shutil
 import time
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 import streamlit as st
@@ -17,8 +17,10 @@ from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from etcore.errors import EtError
+from etcore.runs.drafts import discard
 from etcore.runs.workspace import Workspace
 
 COOKIE = "etcore_visitor"
@@ -45,8 +47,7 @@ def expiry_days() -> float:
 
 def url(path: str) -> str:
     """One of our own routes, under the server's path prefix."""
-    prefix = str(st.get_option("server.baseUrlPath")).strip("/")
-    return f"/{prefix}/etw/{path}" if prefix else f"/etw/{path}"
+    return f"{_prefix()}/etw/{path}"
 
 
 def workspace_for(cookies: Mapping[str, str]) -> Workspace:
@@ -64,11 +65,22 @@ def mark_visit(workspace: Workspace) -> None:
         os.utime(workspace.root)
 
 
-def delete_expired() -> None:
-    for root in (home() / "visitors").glob("*"):
+def release_upload(file: Any) -> None:
+    """Streamlit would keep a stored upload in memory for as long as its browser tab stays open."""
+    if context := get_script_run_ctx():
+        manager: Any = context.uploaded_file_mgr
+        manager.remove_file(context.session_id, file.file_id)
+    file.close()
+
+
+def tidy() -> None:
+    """Delete the workspaces that have expired, and what killed runs left in the others."""
+    for root in [home() / "local"] if is_local() else list((home() / "visitors").glob("*")):
         with suppress(OSError):
-            if time.time() - root.stat().st_mtime > expiry_days() * _DAY:
-                shutil.rmtree(root)
+            if not is_local() and time.time() - root.stat().st_mtime > expiry_days() * _DAY:
+                discard(root)
+            else:
+                Workspace(root).clear_leftovers(idle_seconds=3600)
 
 
 class Gatekeeper:
@@ -91,20 +103,25 @@ class Gatekeeper:
 
 def _setting_cookie(scope: Scope, send: Send) -> Send:
     connection = HTTPConnection(scope)
+    # A form on another site posts without the cookie. A new one in reply would part its owner from their files.
+    opens_a_page = scope.get("method") == "GET" and "text/html" in connection.headers.get("accept", "")
 
     async def send_with_cookie(message: Message) -> None:
-        if message["type"] == "http.response.start" and "text/html" in connection.headers.get("accept", ""):
+        if message["type"] == "http.response.start" and opens_a_page:
             token = connection.cookies.get(COOKIE, "")
             token = token if _TOKEN.fullmatch(token) else secrets.token_hex(24)
             secure = "; Secure" if "https" in (scope["scheme"], connection.headers.get("x-forwarded-proto")) else ""
             headers = MutableHeaders(scope=message)
-            headers.append(
-                "set-cookie", f"{COOKIE}={token}; Path=/; Max-Age={400 * _DAY}; HttpOnly; SameSite=Lax{secure}"
-            )
+            lifetime = f"Path={_prefix() or '/'}; Max-Age={400 * _DAY}"
+            headers.append("set-cookie", f"{COOKIE}={token}; {lifetime}; HttpOnly; SameSite=Lax{secure}")
             headers["cache-control"] = "private, no-cache"  # a shared cache must not hand the cookie to others
         await send(message)
 
     return send_with_cookie
+
+
+def _prefix() -> str:
+    return f"/{str(st.get_option('server.baseUrlPath')).strip('/')}".rstrip("/")
 
 
 def _number(name: str, default: float) -> float:

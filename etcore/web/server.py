@@ -2,6 +2,8 @@
 
 import asyncio
 import logging
+import math
+import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -23,7 +25,6 @@ _OPTIONS = {
     "browser.gatherUsageStats": False,
     "client.toolbarMode": "viewer",
     "client.showErrorDetails": "none",
-    "server.maxUploadSize": limits.UPLOAD_MB,
     "server.fileWatcherType": "none",
     "runner.magicEnabled": False,
     "theme.baseFontSize": 15,
@@ -39,10 +40,14 @@ _log = logging.getLogger(__name__)
 
 
 def app_arguments() -> dict[str, Any]:
-    for key, value in _OPTIONS.items():
+    quota_mb = math.ceil(hosting.quota_bytes() / 1024**2)
+    hosting.expiry_days()  # a bad setting stops the server now, not at the first visit
+    upload_mb = limits.UPLOAD_MB if hosting.is_local() else min(limits.UPLOAD_MB, quota_mb)
+    # A second fence behind the readers' own: GDAL then opens no URL, whatever a file tells it.
+    os.environ["CPL_VSIL_CURL_ALLOWED_FILENAME"] = "none"
+    for key, value in {**_OPTIONS, "server.maxUploadSize": upload_mb}.items():
         if not config.is_manually_set(key):
             config.set_option(key, value, "etcore")
-    hosting.quota_bytes(), hosting.expiry_days()  # a bad setting stops the server now, not at the first visit
     middleware = [Middleware(hosting.Gatekeeper)]
     return {"routes": routes(), "middleware": middleware, "lifespan": _lifespan, "on_script_error": _explain}
 
@@ -50,8 +55,8 @@ def app_arguments() -> dict[str, Any]:
 @asynccontextmanager
 async def _lifespan(_: object) -> AsyncIterator[None]:
     async def sweep() -> None:
-        while not hosting.is_local():
-            await asyncio.to_thread(hosting.delete_expired)
+        while True:
+            await asyncio.to_thread(hosting.tidy)
             await asyncio.sleep(3600)
 
     sweeper = asyncio.create_task(sweep())
@@ -65,6 +70,7 @@ def _explain(error: Exception) -> bool:
     else:
         _log.error("A page failed", exc_info=error)
         st.error(
-            f"An unexpected {type(error).__name__} stopped this page. Your files and results are safe; the server's log has the details."
+            f"An unexpected {type(error).__name__} stopped this page. Your files and results are safe; the server's "
+            "log has the details."
         )
     return True

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from rasterio.windows import Window
 
-from etcore.arrays import Array
+from etcore.arrays import Array, Values
 from etcore.io.area import Area
 from etcore.io.scene import CLOUD, LAND, NO_DATA, SHADOW, SNOW, WATER
 from etcore.layers import ALBEDO, LST, NDVI, TRUE_COLOUR, Layer
@@ -35,6 +35,9 @@ _WEATHER_LAYERS = (
     Layer("wind_2m_ms", "Wind at 2 m", "m/s", _BETWEEN),
     Layer("et0_daily_mm", "Reference ET", "mm/day", "What well-watered grass would use (FAO-56).", "water"),
 )
+# Values are stored in steps far finer than their error. Powers of two leave zero bits, which halves the files.
+_STEPS = {"W/m²": 2**-4, "K": 2**-8, "°C": 2**-8, "mm/day": 2**-10}
+_FINEST_STEP = 2**-13
 _CHUNK = 1 << 16  # pixels computed at once: their arrays stay in the processor's cache
 
 
@@ -83,7 +86,8 @@ class BlockMaker:
         inside = self.area.inside(self.area.own_window(window)) if self.area else np.ones(state.shape, bool)
         clear = np.flatnonzero(block.clear & inside)
         tally = Tally(Counter(dict(enumerate(np.bincount(state[inside]).tolist()))))
-        maps = {layer.name: np.full(state.size, np.nan, np.float32) for layer in self.layers if layer.kind == "values"}
+        units = {layer.name: layer.unit for layer in self.layers if layer.kind == "values"}
+        maps = {name: np.full(state.size, np.nan, np.float32) for name in units}
         for start in range(0, len(clear), _CHUNK):
             index = clear[start : start + _CHUNK]
             surface, weather, ground = self.source.inputs(block, index)
@@ -94,7 +98,7 @@ class BlockMaker:
                 **{layer.name: getattr(weather, layer.name) for layer in self._weather_layers},
             }
             for name, whole in maps.items():
-                whole[index] = values[name]
+                whole[index] = _rounded(values[name], units[name])
             land = ~(surface.water | surface.snow)
             flags = {**outputs.flags, "dem_hole": ground.dem_hole}
             tally.flags.update({name: int(np.count_nonzero(flag & land)) for name, flag in flags.items()})
@@ -112,3 +116,8 @@ class BlockMaker:
             tally.area_m2 = float(areas.sum(dtype=np.float64))
             tally.litres = float((values * areas).sum(dtype=np.float64))
             tally.lowest, tally.highest = float(values.min()), float(values.max())
+
+
+def _rounded(values: Values, unit: str) -> Values:
+    step = _STEPS.get(unit, _FINEST_STEP)
+    return np.rint(values * (1 / step)) * step

@@ -8,6 +8,8 @@ from etcore.arrays import Array
 from etcore.io.rasters import open_raster
 from etcore.io.scene import Scene, SceneBlock
 
+_LEAST_SHARE = 1e-6  # not 0, whose power takes NumPy several times longer
+
 
 @dataclass(frozen=True)
 class Stretch:
@@ -23,14 +25,13 @@ class Stretch:
 
     def picture(self, pixels: SceneBlock) -> Array:
         """(3, rows, columns) from 1 to 255, with 0 where the scene has no data."""
-        bands = np.array(
-            [band - darkest for band, darkest in zip(pixels.reflectance[2::-1], self.darkest, strict=True)]
-        )
-        missing = np.isnan(bands.sum(axis=0))
-        bands[:, missing] = 0
-        picture = (1 + 254 * np.clip(bands / self.span, 0, 1) ** 0.65).astype(np.uint8)
-        picture[:, missing] = 0
-        return np.asarray(picture)
+        visible = pixels.reflectance[2::-1]
+        present = ~np.isnan(visible[0] + visible[1] + visible[2])
+        picture = np.empty((3, *present.shape), np.uint8)
+        for channel, band, darkest in zip(picture, visible, self.darkest, strict=True):
+            share = np.fmin(np.fmax((band - darkest) / self.span, _LEAST_SHARE), 1)
+            channel[:] = 1 + 254 * share**0.65
+        return picture * present
 
 
 def quicklook(scene: Scene, side: int = 300) -> Array:
