@@ -86,10 +86,13 @@ def _days_from_readings(station: Station) -> pd.DataFrame:
         days[name] = by_day[name].sum().where(whole)
 
     days = days.dropna(how="all")
-    started = by_day.size() > 1  # a lone midnight stamp closes a day that the file does not mean to hold
+    started = by_day.size() > (
+        len(readings) > 1
+    )  # a lone midnight stamp closes a day that the file does not mean to hold
     whole_days = days["air_temp_c"].dropna().index if "air_temp_c" in days else days.index
     if len(partial := started.index[started].difference(whole_days)):
-        station.notes.assume(
+        say = station.notes.assume if len(whole_days) else station.notes.warn
+        say(
             f"{len(partial):,} day(s) are too incomplete for daily values, the first {partial[0]:%Y-%m-%d}. "
             "A day needs readings from midnight to midnight, at least every 6 hours, "
             f"with no gap over {LONGEST_BRIDGED_GAP_H} hours."

@@ -76,11 +76,10 @@ def template_button() -> None:
 
 def _description(reading: FileReading, station: Station) -> str:
     index, minutes = station.readings.index, station.step / timedelta(minutes=1)
-    step = "daily" if station.is_daily else "hourly" if minutes == 60 else f"{minutes:g}-minute"
+    step = "daily" if station.is_daily else "hourly" if minutes == 60 else f"every {minutes:g} min"
     period = f"{index[0]:%Y-%m-%d} to {index[-1]:%Y-%m-%d}"
-    return (
-        f"{reading.dialect}{', synthetic' * station.synthetic}: {len(index):,} {step} rows of {station.name}, {period}."
-    )
+    kind = f"{reading.dialect}, synthetic" if station.synthetic else reading.dialect
+    return f"{kind}: {len(index):,} rows of {station.name}, {step}, {period}."
 
 
 def _plot(station: Station, near: Place | None, overpass: datetime | None) -> None:

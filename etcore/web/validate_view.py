@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 from folium.raster_layers import ImageOverlay
 
-from etcore.charts.colours import BLUE, GREY, ORANGE
+from etcore.charts.colours import GREY, ORANGE, PINK
 from etcore.charts.images import map_png
 from etcore.charts.validation import scatter_figure, series_figure
 from etcore.io.dated import DatedImage
@@ -130,7 +130,7 @@ def _station_map(pairs: pd.DataFrame, images: Sequence[DatedImage], backdrop: Re
             lat,
             lon,
             f"{name}: {error:+.2f} mm/day",
-            GREY if abs(error) <= _CLOSE * reference else BLUE if error > 0 else ORANGE,
+            GREY if abs(error) <= _CLOSE * reference else PINK if error > 0 else ORANGE,
             8,
         )
         for name, lat, lon, error, reference in stations.itertuples()
@@ -153,7 +153,7 @@ def _station_map(pairs: pd.DataFrame, images: Sequence[DatedImage], backdrop: Re
         overlay: Any = ImageOverlay(picture, [[bounds[1], bounds[0]], [bounds[3], bounds[2]]])
         maps.show_map(f"validate-map-{bounds}", bounds, tiles=overlay, marks=marks, height=340)
         maps.show_legend(ET, span)
-    st.caption("Blue: the map is over 10 % higher than the station. Orange: over 10 % lower. Grey: within 10 %.")
+    st.caption("Pink: the map is over 10 % higher than the station. Orange: over 10 % lower. Grey: within 10 %.")
 
 
 def _downloads(validation: Validation, groups: dict[str, pd.DataFrame]) -> None:

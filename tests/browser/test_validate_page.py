@@ -28,7 +28,7 @@ def test_corrections_on_the_data_page_hold_on_the_validate_page(visitor, tmp_pat
     (tmp_path / "yard.csv").write_text("Station,Date,Tmax,Tmin,Dish\n" + "".join(rows))
     visitor.go("Data")
     visitor.upload(tmp_path / "yard.csv")
-    visitor.sees(f"6 daily rows of {name}".replace("<b>1</b>", ""))
+    visitor.sees(f"6 rows of {name}")
     visitor.page.get_by_text("Columns not used").click()
     visitor.choose("Meaning of Dish", "Pan evaporation")
     visitor.type("Latitude (° north)", 95)

@@ -120,6 +120,8 @@ def meaning_of(header: str) -> tuple[str, int]:
     meaning = _first_match(_READINGS, words) or IGNORE
     if meaning == "rh_pct" and re.search(r"\b(mm|inch\w*)\b", words):
         return IGNORE, 0
+    if "%" in header and meaning != "rh_pct":  # a chance of rain, or a share of the possible sunshine
+        return IGNORE, 0
     statistic = re.sub(r"\d+ ?min\w*", "", words)  # '10 min mean' is no minimum
     lowest, highest = (bool(re.search(pattern, statistic)) for pattern in (_LOWEST, _HIGHEST))
     if highest or (lowest and meaning != "sunshine_h"):

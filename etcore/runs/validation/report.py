@@ -88,11 +88,14 @@ class Validation:
 
     @property
     def meaning(self) -> str:
-        seasons = (self.pairs["date"].max() - self.pairs["date"].min()).days > 60 and self.agreement.r is not None
-        return (
-            _MEANING[self.against, self.of_maps]
-            + " Much of r comes from the seasons, which any method follows." * seasons
-        )
+        text, dates, reference = _MEANING[self.against, self.of_maps], self.pairs["date"], self.pairs["reference_mm"]
+        if self.agreement.r is None:
+            return text
+        if reference.std() < 0.15 * reference.mean():
+            return f"{text} The reference hardly varies here, so r and the fitted line mean little."
+        if (dates.max() - dates.min()).days > 60:
+            return f"{text} Much of r comes from the seasons, which any method follows."
+        return text
 
     def summary(self) -> dict[str, Any]:
         groups = [name for name in ("product", "station") if name in self.pairs and self.pairs[name].nunique() > 1]

@@ -34,6 +34,7 @@ MEANINGS = {
     "et_measured_mm": "ET|ETa (mm)|Lysimeter|Measured ET",
     "et0_reported_mm": "ETo|ET0_FAO|Reference ET",
     "ignore": (
+        "Precipitation (%)|Sunshine %|"
         "RH (mm)|Soil Temp|Tsoil|PTemp_C|Water temperature|PAR, µmol/m²/s|Net radiation|Rn|Wind Dir|WindDir_D1_WVT|"
         "Gust Speed|Wind Chill|Max wind speed|Sea level pressure|MSLPres|TA_QC|AirT_TMx|0cm地温|Temperatura del suelo|"
         "Wet bulb temp|Rain rate|SW_OUT|Soil humidity|Temperature_source|pressure_msl|Absolute humidity|SoilT_Avg|BattV"
