@@ -2,30 +2,36 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
+from etcore.io.overpasses import read_overpasses
+from etcore.models.registry import make_model
+from etcore.notes import Notes
+from etcore.paths import File, Files, as_path, as_paths
 from etcore.runs.demo import valley_request
 from etcore.runs.engine import Progress
 from etcore.runs.inspection import inspect_path
+from etcore.runs.points import NUMERIC_COLUMNS, points_et
 from etcore.runs.results import Result
 from etcore.runs.scene.request import SceneRequest, TypedWeather, parse_time
 from etcore.runs.scene.run import run_scene
 from etcore.runs.writer import json_text
 from etcore.site import Site
 
-File = str | os.PathLike[str]
 Listener = Callable[[str, float], None]
 
 
 def run(
-    scene: File | Iterable[File],
+    scene: Files,
     *,
     model: str,
     out: File,
-    weather: File | Iterable[File] = (),
+    weather: Files = (),
     site: Site | None = None,
     mapping: File | None = None,
     air_temp: float | None = None,
@@ -49,16 +55,16 @@ def run(
     Bad input raises EtError, and leaves nothing behind.
     """
     request = SceneRequest(
-        scene=_paths(scene),
+        scene=as_paths(scene),
         model=model,
         scene_id=scene_id,
         time=parse_time(time),
-        weather=_paths(weather),
-        mapping=_path(mapping),
+        weather=as_paths(weather),
+        mapping=as_path(mapping),
         site=site or Site(),
         typed=TypedWeather(air_temp=air_temp, rh=rh, wind=wind, tmin=tmin, tmax=tmax),
-        dem=_path(dem),
-        land_cover=_path(land_cover),
+        dem=as_path(dem),
+        land_cover=as_path(land_cover),
         legend=legend,
         area=None if area is None else os.fspath(area) if isinstance(area, str | os.PathLike) else tuple(area),
         preset=preset,
@@ -77,9 +83,15 @@ def inspect(path: File) -> dict[str, Any]:
     return dict(json.loads(json_text(inspect_path(Path(path)))))
 
 
-def _path(file: File | None) -> Path | None:
-    return None if file is None else Path(file)
-
-
-def _paths(files: File | Iterable[File]) -> tuple[Path, ...]:
-    return (Path(files),) if isinstance(files, str | os.PathLike) else tuple(map(Path, files))
+def points(
+    table: pd.DataFrame | File, *, model: str, preset: str | None = None, settings: Mapping[str, Any] | None = None
+) -> pd.DataFrame:
+    """A table of overpasses with `et_mm` added, as `etcore points` prints it. Warnings are a list in its `attrs`."""
+    chosen, notes = make_model(model, preset, settings), Notes()
+    if isinstance(table, pd.DataFrame):
+        written, understood, name = table, table, "The table"
+    else:
+        (written, understood), name = read_overpasses(Path(table), NUMERIC_COLUMNS, notes), Path(table).name
+    found = written.assign(**points_et(understood, chosen, notes, name).astype(float).round(4))
+    found.attrs.update(warnings=notes.warnings, assumptions=notes.assumptions)
+    return found

@@ -59,11 +59,19 @@ def flux_layers(
         warming = radiation.deep_water_is_warming(weather.month, surface.lat)
         daily_energy = daily_energy - np.where(surface.water, radiation.deep_water_heat_daily(daily_energy, warming), 0)
     daily = 86400 * fraction * np.maximum(daily_energy, 0) / heat
-    if settings.daily_scaling == "reference-fraction":
+    if settings.daily_scaling == "warmth-adjusted":
+        daily = np.where(surface.water, daily, daily * _wet_share(weather) / settings.mild_day_share)
+    elif settings.daily_scaling == "reference-fraction":
         # Water gives back by night the heat that it takes by day, so its overpass rate says little about the day.
         ratio = weather.et0_daily_mm / np.maximum(weather.et0_hourly_mm, 0.05)
         daily = np.where(surface.water, daily, instant * ratio)
     return {"et": daily, "et_instant": instant, "ef": fraction, "rn": rn, "g": g, "h": available - le, "le": le}
+
+
+def _wet_share(weather: Weather) -> Values:
+    """Evaporation's share of the day's energy over a wet surface, Δ/(Δ + γ)."""
+    slope = atmosphere.saturation_slope(weather.daily_temp_c)
+    return slope / (slope + atmosphere.psychrometric_constant(weather.pressure_kpa))
 
 
 def _latent_heat(surface: Surface) -> Array:

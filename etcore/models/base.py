@@ -60,3 +60,10 @@ class Model(ABC, Generic[ModelSettings, Calibration]):
 
     def review(self, shares: dict[str, float], notes: Notes) -> None:
         """Warn from the share of the land under each of `compute`'s flags."""
+
+
+class UncalibratedModel(Model[ModelSettings, None]):
+    """A model that needs to know nothing of the rest of the scene."""
+
+    def calibrate_rows(self, surface: Surface, weather: Weather, anchors: GivenAnchors) -> None:
+        return None

@@ -5,14 +5,20 @@ from typing import Any
 
 from etcore.errors import EtError
 from etcore.models.base import Model
+from etcore.models.crop_coefficient import CropCoefficient
+from etcore.models.ensemble import Ensemble
 from etcore.models.priestley_taylor import PriestleyTaylor
+from etcore.models.pt_jpl import PtJpl
 from etcore.models.sebal import Sebal
 from etcore.models.sebs import Sebs
 
 _MODELS: list[type[Model[Any, Any]]] = [
+    Ensemble,
     Sebal,
     Sebs,
     PriestleyTaylor,
+    PtJpl,
+    CropCoefficient,
 ]
 MODELS = {model.name: model for model in _MODELS}
 

@@ -13,7 +13,7 @@ from etcore.models.base import Model, Outputs
 from etcore.models.inputs import GivenAnchors, Surface, Survey, Weather
 from etcore.models.settings import AnchorSettings, BalanceSettings
 from etcore.notes import Notes
-from etcore.physics import radiation, sun, turbulence
+from etcore.physics import atmosphere, radiation, sun, turbulence
 from etcore.physics.surface import cover_fraction, lai_from_cover
 from etcore.settings import setting
 
@@ -27,6 +27,14 @@ class SebalSettings(BalanceSettings, AnchorSettings):
     )
     lower_height: float = setting(
         0.1, "Lower height of dT", "The air's temperature difference is taken from here to 2 m.", "m", ge=0.01, le=0.5
+    )
+    hot_anchor_dry: bool = setting(
+        False,
+        "Hot anchor is wholly dry",
+        "As published, it has no ET. Otherwise it keeps some where it is too little warmer than the air to be dry.",
+    )
+    dry_soil_resistance: float = setting(
+        60, "Resistance of dry soil", "To heat. It says how warm a dry hot anchor must be.", "s/m", ge=20, le=200
     )
     highest_ef: float = setting(
         1.05, "Highest evaporative fraction", "The cap for pixels colder than the cold anchor.", ge=1, le=1.1
@@ -45,6 +53,7 @@ class SebalSettings(BalanceSettings, AnchorSettings):
             "latent_heat": 2.49,
             "cold_anchor_on": "water",
             "lower_height": 0.01,
+            "hot_anchor_dry": True,
         }
     }
 
@@ -81,13 +90,19 @@ class Sebal(Model[SebalSettings, SebalCalibration]):
                 "low, or the sunlight given is too weak. Check the weather, or use PT-JPL (pt-jpl)."
             )
         layer = self._hot_layer(available, pair.hot.lst, np.median(_roughness(surface)), weather.median())
+        heat = float(np.ravel(self._hot_heat(available, pair.hot.lst, weather.median()))[0])
+        if heat < 0.95 * available:
+            notes.assume(
+                f"The hot anchor is too little warmer than the air to be wholly dry, so {1 - heat / available:.0%} of "
+                "its energy was left to evaporation."
+            )
         hot_layer = {name: float(np.ravel(value)[0]) for name, value in layer._asdict().items()}
         slope = hot_layer["temperature_difference"] / (pair.hot.levelled_lst - pair.cold.levelled_lst)
         return SebalCalibration(
             np.float32(slope),
             cold_lst,
             np.float32(pair.elevation),
-            {"sensible_heat": available, **hot_layer},
+            {"available_energy": available, "sensible_heat": heat, **hot_layer},
             {"cold": pair.cold, "hot": pair.hot},
         )
 
@@ -138,7 +153,19 @@ class Sebal(Model[SebalSettings, SebalCalibration]):
             np.maximum(weather.wind_2m_ms, self.settings.lowest_wind), turbulence.BLENDING_HEIGHT
         )
 
-    def _hot_layer(self, heat: Values, lst: Values, roughness: Values, weather: Weather) -> turbulence.SurfaceLayer:
+    def _hot_heat(self, available: Values, lst: Values, weather: Weather) -> Values:
+        if self.settings.hot_anchor_dry:
+            return available
+        warmer_by = lst - atmosphere.ZERO_CELSIUS - weather.air_temp_c
+        carried = (
+            balance.air_density(weather) * atmosphere.SPECIFIC_HEAT * warmer_by / self.settings.dry_soil_resistance
+        )
+        return np.clip(carried, available / 2, available)
+
+    def _hot_layer(
+        self, available: Values, lst: Values, roughness: Values, weather: Weather
+    ) -> turbulence.SurfaceLayer:
+        heat = self._hot_heat(available, lst, weather)
         density, wind = balance.air_density(weather), self._wind_aloft(weather)
         return turbulence.layer_for_heat(heat, lst, density, wind, roughness, self.settings.lower_height)
 

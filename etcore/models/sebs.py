@@ -27,12 +27,21 @@ class SebsSettings(BalanceSettings):
         "0.9, or the greenest land in the scene. Roughness grows with NDVI up to it.",
     )
     bare_kb_share: float = setting(
-        0.3,
+        0.5,
         "Share of kB⁻¹ on bare ground",
         "The published excess resistance to heat (1) is too large over sparse land, where it gives too much ET. It is "
         "scaled from this share on bare ground to the whole under full cover.",
         ge=0.1,
         le=1,
+    )
+
+    air_temp_height: Literal["blending", "canopy"] = setting(
+        "blending",
+        "The air's temperature holds at",
+        "The blending height of 100 m, where the air of all the fields has mixed, or twice each canopy's height.",
+    )
+    gustiness: float = setting(
+        3.5, "Gustiness", "Thermals stir the air even when it is calm. Added in quadrature at 100 m.", "m/s", ge=0, le=8
     )
 
     presets: ClassVar[dict[str, dict[str, Any]]] = {
@@ -44,6 +53,8 @@ class SebsSettings(BalanceSettings):
             "daily_scaling": "evaporative-fraction",
             "ndvi_max": "scene",
             "bare_kb_share": 1,
+            "air_temp_height": "canopy",
+            "gustiness": 0,
         }
     }
 
@@ -77,10 +88,11 @@ class Sebs(Model[SebsSettings, SebsCalibration]):
         available, density = np.maximum(rn - g, 0), balance.air_density(weather)
         air_temp_k = weather.air_temp_c + atmosphere.ZERO_CELSIUS
         vapour, pressure = weather.vapour_pressure_kpa, weather.pressure_kpa
-        heights = _heights(surface, calibration.ndvi_max)
+        heights = _heights(surface, calibration.ndvi_max, self.settings)
+        wind = turbulence.wind_aloft(np.maximum(weather.wind_2m_ms, self.settings.lowest_wind), BLENDING_HEIGHT)
         transfer = surface_layer.bulk_transfer(
             surface.lst - air_temp_k,
-            turbulence.wind_aloft(np.maximum(weather.wind_2m_ms, self.settings.lowest_wind), BLENDING_HEIGHT),
+            np.hypot(wind, self.settings.gustiness),
             density,
             atmosphere.virtual_temperature(air_temp_k, vapour, pressure),
             heights,
@@ -118,12 +130,12 @@ class Sebs(Model[SebsSettings, SebsCalibration]):
         return scaled
 
 
-def _heights(surface: Surface, ndvi_max: float) -> Heights:
-    """The station's air temperature holds at twice the canopy's height, and at 2 m at least."""
+def _heights(surface: Surface, ndvi_max: float, settings: SebsSettings) -> Heights:
     roughness = 0.005 + 0.5 * np.clip(surface.ndvi / ndvi_max, 0, 1) ** 2.5
     if surface.height is not None:
         roughness = np.where(np.isnan(surface.height), roughness, ROUGHNESS_PER_HEIGHT * surface.height)
     roughness = np.where(surface.water | surface.snow, _WATER_ROUGHNESS, roughness)
     canopy = roughness / ROUGHNESS_PER_HEIGHT
     displacement = canopy * (2 / 3)
-    return Heights(BLENDING_HEIGHT - displacement, np.maximum(2 * canopy, 2) - displacement, roughness)
+    measured_at = BLENDING_HEIGHT if settings.air_temp_height == "blending" else np.maximum(2 * canopy, 2)
+    return Heights(BLENDING_HEIGHT - displacement, measured_at - displacement, roughness)

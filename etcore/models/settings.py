@@ -87,20 +87,35 @@ class SurfaceSettings(Settings):
         return self
 
 
+DailyScaling = Literal["warmth-adjusted", "evaporative-fraction", "reference-fraction"]
+
+
+def daily_scaling_setting(default: DailyScaling) -> Any:
+    return setting(
+        default,
+        "From the overpass to the day",
+        "What stays the same all day. evaporative-fraction: the share of available energy that goes into evaporation. "
+        "warmth-adjusted: the same, but warm air adds to the day's energy and cold air takes from it. "
+        "reference-fraction: the ratio to reference ET, which suits dry, windy irrigated land.",
+    )
+
+
 class BalanceSettings(SurfaceSettings):
     """For models that share out net radiation."""
 
     soil_heat: Literal["bastiaanssen", "su", "nanjing"] = setting(
-        "bastiaanssen", "Soil heat flux", "From temperature, albedo and NDVI (Bastiaanssen, Nanjing), or cover (Su)."
+        "su", "Soil heat flux", "From temperature, albedo and NDVI (Bastiaanssen, Nanjing), or cover (Su)."
     )
     water: Literal["shallow", "deep"] = setting(
         "shallow", "Open water", "Shallow or turbid; or deep and clear, which stores heat from season to season."
     )
-    daily_scaling: Literal["evaporative-fraction", "reference-fraction"] = setting(
-        "evaporative-fraction",
-        "From the overpass to the day",
-        "What stays the same all day: the share of available energy that goes into evaporation, or the ratio to "
-        "reference ET, which suits dry, windy irrigated land.",
+    daily_scaling: DailyScaling = daily_scaling_setting("warmth-adjusted")
+    mild_day_share: float = setting(
+        0.71,
+        "Δ/(Δ + γ) of a mild day",
+        "Where warmth-adjusted changes nothing. 0.71 is 22 °C at sea level.",
+        ge=0.5,
+        le=0.9,
     )
     latent_heat: OptionalNumber = setting(
         None, "Latent heat of vaporisation", "Left empty, it follows surface temperature.", "MJ/kg", ge=2.3, le=2.6

@@ -70,7 +70,7 @@ class Scatter:
 
 
 def fit_triangle(ndvi: Array, lst: Array, tail_pct: float = 0.5) -> Triangle:
-    """Cloud and water must be NaN, and `lst` brought to one elevation. `tail_pct` of a bin lies beyond each edge."""
+    """Cloud and water must be NaN, and `lst` brought to one elevation. Up to `tail_pct` of a bin is beyond an edge."""
     ndvi, lst = _land(ndvi, lst)
     bins = (ndvi / NDVI_BIN).astype(np.uint8)
     counts = np.bincount(bins)
@@ -80,7 +80,10 @@ def fit_triangle(ndvi: Array, lst: Array, tail_pct: float = 0.5) -> Triangle:
     if len(full) < _FEWEST_BINS:
         raise NoTriangle(f"the land is too uniform: its NDVI spans only {len(full) * NDVI_BIN:.2f}")
     groups = np.split(lst[np.argsort(bins, kind="stable")], np.cumsum(counts))
-    coolest, hottest = np.array([np.percentile(groups[b], [tail_pct, 100 - tail_pct]) for b in full], float).T
+    # A crowded bin holds more ordinary land, not more wet land: a full share of it would reach far past the edge.
+    tails = tail_pct * np.minimum(1, np.percentile(counts[full], 25) / counts[full])
+    extremes = [np.percentile(groups[b], [tail, 100 - tail]) for b, tail in zip(full, tails, strict=True)]
+    coolest, hottest = np.array(extremes, float).T
     centres = (full + 0.5) * NDVI_BIN
 
     doubts = []

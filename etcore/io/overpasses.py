@@ -1,0 +1,36 @@
+"""A table with one row for each overpass of a place."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from etcore.errors import EtError
+from etcore.io.tables import read_table
+from etcore.io.tables.dates import read_stamps
+from etcore.notes import Notes
+
+
+def read_overpasses(path: Path, numeric: Collection[str], notes: Notes) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The table to print back, and its `time_utc` and `numeric` columns as values, named in lower case."""
+    table = read_table(path)
+    written, understood = {}, {}
+    for position, header in enumerate(table.headers):
+        name, texts = header.strip().lower(), pd.Series(table.texts(position))
+        if name in numeric:
+            understood[name] = written[name] = table.numbers(position)
+        elif name == "time_utc":
+            stamps = read_stamps(table, position, has_times=True)
+            seconds = stamps.seconds - np.nan_to_num(0 if stamps.utc_offsets is None else stamps.utc_offsets)
+            if np.isfinite(seconds).any() and not np.any(stamps.seconds % 86400 > 0):
+                raise EtError(f"{path.name}: time_utc holds dates but no times. Write them like 2018-03-03T18:09:52Z.")
+            understood[name] = pd.to_datetime(seconds, unit="s", utc=True)
+            written[name] = understood[name].strftime("%Y-%m-%dT%H:%M:%SZ")
+        else:
+            # Numbers stay numbers, so that their minus signs are not taken for formulas. Codes like 007 stay text.
+            values = pd.to_numeric(texts, errors="coerce")
+            is_number = (values.notna() | (texts == "")).all() and not texts.str.match(r"0\d|\d{13}").any()
+            written[header] = values if is_number else texts
+    notes.include(table.notes)
+    return pd.DataFrame(written), pd.DataFrame(understood, index=range(len(table)))

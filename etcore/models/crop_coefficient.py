@@ -1,0 +1,35 @@
+"""Reference ET times a crop coefficient that rises with plant cover."""
+
+import numpy as np
+
+from etcore.layers import ET, Layer
+from etcore.models.base import Outputs, UncalibratedModel
+from etcore.models.inputs import Surface, Survey, Weather
+from etcore.models.settings import SurfaceSettings
+from etcore.notes import Notes
+from etcore.settings import setting
+
+_KC = Layer("kc", "Crop coefficient", "", "ET as a share of what well-watered grass would use.", "water")
+_OPEN_WATER_KC = 1.05  # FAO-56, table 12
+
+
+class CropCoefficientSettings(SurfaceSettings):
+    kc_bare: float = setting(0.15, "Coefficient of bare ground", "Dry soil, between waterings.", ge=0, le=1)
+    kc_full: float = setting(1.2, "Coefficient of full cover", "A well-watered crop at mid-season.", ge=0.3, le=1.5)
+
+
+class CropCoefficient(UncalibratedModel[CropCoefficientSettings]):
+    name = "crop-coefficient"
+    label = "Crop coefficient"
+    description = "What the plants would use if they had all the water they want. It needs no thermal band."
+    settings_type = CropCoefficientSettings
+    layers = (ET, _KC)
+    needs_thermal = False
+
+    def calibrate(self, survey: Survey, notes: Notes) -> None:
+        notes.assume("The crop coefficient takes plants to have enough water, and bare soil to be dry.")
+
+    def compute(self, surface: Surface, weather: Weather, calibration: None) -> Outputs:
+        bare, full = self.settings.kc_bare, self.settings.kc_full
+        kc = np.where(surface.water, _OPEN_WATER_KC, bare + (full - bare) * surface.cover)
+        return Outputs({"et": kc * weather.et0_daily_mm, "kc": kc})

@@ -1,0 +1,65 @@
+"""PT-JPL (Fisher et al. 2008): Priestley-Taylor, split into transpiration, soil evaporation and interception."""
+
+import numpy as np
+
+from etcore.arrays import Array
+from etcore.layers import Layer
+from etcore.models import balance
+from etcore.models.base import Outputs, UncalibratedModel
+from etcore.models.inputs import Surface, Survey, Weather
+from etcore.models.settings import BalanceSettings, DailyScaling, daily_scaling_setting
+from etcore.notes import Notes
+from etcore.physics import atmosphere, evaporation
+from etcore.settings import setting
+
+_PARTS = (
+    Layer("transpiration", "Transpiration", "mm/day", "The part of the day's ET that passed through plants.", "water"),
+    Layer("soil_evaporation", "Evaporation from the ground", "mm/day", "From soil and open water.", "water"),
+    Layer("interception", "Evaporation from wet leaves", "mm/day", "Of rain and dew, judged by humidity.", "water"),
+)
+
+
+class PtJplSettings(BalanceSettings):
+    daily_scaling: DailyScaling = daily_scaling_setting("evaporative-fraction")
+    alpha: float = setting(1.26, "Priestley-Taylor α", "Potential ET over equilibrium evaporation.", ge=0.7, le=2)
+
+
+class PtJpl(UncalibratedModel[PtJplSettings]):
+    name = "pt-jpl"
+    label = "PT-JPL"
+    description = "Reads ET from greenness and the air's humidity, and splits it between plants and soil."
+    settings_type = PtJplSettings
+    layers = (*balance.FLUX_LAYERS, *_PARTS)
+    needs_thermal = False
+
+    def calibrate(self, survey: Survey, notes: Notes) -> None:
+        notes.assume(
+            "One scene shows neither the plants' best temperature nor their greenest state, so PT-JPL takes them to "
+            "be at both. It cannot see a green crop that is short of water."
+        )
+        if not np.all(survey.surface.lst_measured):
+            notes.assume("With no thermal band, net radiation takes the ground to be as warm as the air.")
+
+    def compute(self, surface: Surface, weather: Weather, calibration: None) -> Outputs:
+        rn = balance.net_radiation(surface, weather)
+        g = balance.soil_heat(rn, surface, weather, self.settings)
+        saturation = atmosphere.saturation_vapour_pressure(weather.air_temp_c)
+        humidity = np.minimum(weather.vapour_pressure_kpa / saturation, 1)
+        wet, soil_moisture = np.square(np.square(humidity)), humidity ** (saturation * (1 - humidity))
+        intercepted = np.where(surface.water, 0, np.clip(surface.ndvi - 0.05, 0, 0.99))
+        green = np.clip((1.3632 * surface.savi - 0.048) / np.maximum(intercepted, 0.01), 0, 1)
+        to_soil = rn * (1 - intercepted) ** 1.2  # exp(-0.6 LAI), with LAI = -2 ln(1 - intercepted)
+        # Under a dense canopy G can exceed what reaches the soil. The canopy then pays the rest.
+        soil_energy = np.maximum(to_soil - g, 0)
+
+        def potential(energy: Array) -> Array:
+            air = (weather.air_temp_c, weather.pressure_kpa)
+            return np.asarray(evaporation.priestley_taylor_flux(energy, *air, self.settings.alpha))
+
+        canopy = potential(rn - g - soil_energy)
+        soil = np.where(surface.water, 1, wet + soil_moisture * (1 - wet)) * potential(soil_energy)
+        parts = ((1 - wet) * green * canopy, soil, wet * canopy)
+        le = parts[0] + parts[1] + parts[2]
+        layers = balance.flux_layers(rn, g, le, surface, weather, self.settings)
+        per_watt = layers["et"] / np.maximum(le, 1e-6)
+        return Outputs(layers | {layer.name: part * per_watt for layer, part in zip(_PARTS, parts, strict=True)})
