@@ -1,6 +1,5 @@
 import streamlit as st
 
-from etcore import bundle
 from etcore.web import data_view, session, uploads
 from etcore.web.navigation import page
 from etcore.web.station_editor import station_editor
@@ -10,8 +9,8 @@ drop, folder = st.columns([3, 2], gap="large")
 with drop:
     uploads.uploader(
         "Drop in scenes, station files, elevation, land cover or polygons",
-        help="Landsat as .tar, .tar.gz, .zip or loose bands with their MTL file; or three rasters with albedo, ndvi and "
-        "lst in their names. Station tables as CSV, text or Excel. MODIS and GLDAS files as downloaded.",
+        help="Landsat as .tar, .tar.gz, .zip or loose bands with their MTL file; or three rasters with albedo, ndvi "
+        "and lst in their names. Station tables as CSV, text or Excel. MODIS and GLDAS files as downloaded.",
     )
 with folder:
     uploads.folder_opener()
@@ -31,7 +30,7 @@ if not workspace.sources():
 with st.container(horizontal=True, vertical_alignment="center"):
     if found.scenes and st.button("Next: run a model", type="primary", icon=":material/arrow_forward:"):
         st.switch_page(page("run"))
-    if found.modis and (bundle.PAGES / "season.py").exists():
+    if found.modis:
         st.page_link(page("season"), label="A season from MODIS")
     if found.tables:
         st.page_link(page("validate"), label="Check a map or a pan against the stations")
@@ -45,7 +44,13 @@ scene = found.scenes[0] if found.scenes else None
 if found.tables and len(found.scenes) > 1:
     scenes = session.scenes_by_title(found)
     scene = scenes[
-        st.selectbox("Check them against", list(scenes), key="data-scene", persist_state="session", width=420)
+        st.selectbox(
+            "Check them against",
+            list(scenes),
+            key=f"data-scene-{next(iter(scenes))}",
+            persist_state="session",
+            width=420,
+        )
     ]
 station_editor(workspace, found.tables, scene.grid.centre[::-1] if scene else None, scene.time if scene else None)
 

@@ -1,7 +1,7 @@
 import streamlit as st
 
 from etcore.runs.fusion import one_date, series
-from etcore.web import fusion_form, fusion_view, session
+from etcore.web import demos, fusion_form, fusion_view, session
 
 results = [each for each in session.workspace().results() if each.kind in (one_date.KIND, series.KIND)]
 st.title("Fusion")
@@ -20,5 +20,5 @@ else:
     if results:
         st.button("Back to the results", icon=":material/arrow_back:", on_click=fusion_form.set_open, args=(None,))
     else:
-        fusion_form.offer_demo()
+        demos.study_button(demos.SEASONS, "fusion")
     fusion_form.show()

@@ -1,13 +1,30 @@
 import streamlit as st
 
-from etcore.web import demos, jobs, session
+from etcore.web import demos, home_view, session
 from etcore.web.navigation import page
 
-st.title("ET Workbench")
-st.markdown(
-    "Maps of evapotranspiration (ET), the water that soil and plants give to the air, from satellite scenes and station data."
-)
-if st.button("Open the demo", type="primary", disabled=jobs.any_active()):
-    demos.start_day_demo()
-st.page_link(page("data"), label="Add your own files")
-st.write(len(session.workspace().results()))
+words, start = st.columns([3, 1], vertical_alignment="center")
+with words:
+    st.title("ET Workbench")
+    st.markdown(
+        "See how much water the land gives to the air: **evapotranspiration (ET)**, field by field, from satellite "
+        "scenes and weather stations. It works offline, and says how far to trust each map."
+    )
+if start.button("Start with your own files", icon=":material/upload_file:", width="stretch"):
+    st.switch_page(page("data"))
+
+for cell, study in zip(st.columns(len(demos.STUDIES), border=True), demos.STUDIES, strict=True):
+    with cell:
+        st.image(str(study.picture), width="stretch")
+        st.markdown(f"**{study.title}** :orange-badge[synthetic]  \n{study.about}")
+        demos.study_button(study)
+
+if results := session.workspace().results():
+    st.header("Your results")
+    home_view.result_list(results)
+
+with st.expander("Words used here"):
+    home_view.glossary()
+if (mine := st.expander("Your data", key="home-data", on_change="rerun")).open:
+    with mine:
+        home_view.own_data()

@@ -1,7 +1,8 @@
 import streamlit as st
 
-from etcore.runs.wording import headline
+from etcore.runs.wording import headline, how_sure
 from etcore.web import anchors, demos, map_panels, maps, session
+from etcore.web.report_button import report_button
 from etcore.web.text import md, show_warnings
 
 results = session.workspace().results()
@@ -10,7 +11,7 @@ if not results:
     demos.offer_demo("There is no result to show yet. Run a model on your own files, or open the demo.", "maps")
     st.stop()
 
-first, second, third, fourth = st.columns([5, 4, 2, 2], vertical_alignment="bottom")
+first, second, third, fourth, fifth = st.columns([10, 8, 4, 4, 3], vertical_alignment="bottom")
 with first:
     result = session.pick_result(results, "maps-result")
 with second:
@@ -28,6 +29,8 @@ with fourth.popover("Map options", width="stretch"):
             st.number_input(end, value=round(at, 2), format="%g", key=f"maps-{end}-{layer.name}") for end, at in ends
         )
         span = (low, high) if high > low else span
+with fifth:
+    report_button(result)
 day = session.pick_date(layer, "maps-day")
 
 key = f"map-{result.folder.name}"
@@ -55,6 +58,8 @@ with picture:
 with side:
     if sentence := headline(result):
         st.markdown(f"{':orange-badge[synthetic] ' if result.synthetic else ''}{md(sentence)}")
+    if sure := how_sure(result):
+        st.markdown(f"**{md(sure[0])}**", help=md(sure[1]))
     if result.grid.crs and map_panels.pixel_panel(result, day, click) and click:
         anchors.anchor_buttons(result, click)
     show_warnings(result.warnings)
@@ -71,6 +76,6 @@ for name, tab in zip(tabs, st.tabs(tabs, key="maps-tab", on_change="rerun"), str
             elif name == "Anchors":
                 anchors.anchors_panel(result)
             elif name == "Downloads":
-                map_panels.downloads_panel(result, layer, day)
+                map_panels.downloads_panel(result, layer, day, span)
             else:
                 map_panels.notes_panel(result)

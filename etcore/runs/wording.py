@@ -3,7 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from etcore.analysis.histogram import Histogram
+from etcore.layers import Layer
+from etcore.models.accuracy import typical_error, what_the_error_covers
 from etcore.runs.results import Result
+from etcore.runs.zones.statistics import ZoneStatistics
 
 
 def amount(value: float) -> str:
@@ -29,6 +33,42 @@ def headline(result: Result) -> str | None:
         f"to the air on average, {volume(summary['volume_m3'])} in all. Well-watered grass would have used "
         f"{result.record['weather']['day']['et0_mm']:.1f} mm."
     )
+
+
+def how_much(result: Result, layer: Layer, histogram: Histogram) -> str:
+    """For any kind of result, from the histogram of its leading layer."""
+    if sentence := headline(result):
+        return sentence
+    mean = f"{amount(histogram.mean)} {layer.unit}".strip()
+    if layer.period == "total" and layer.is_water_depth and result.grid.crs:
+        first, last = (f"{day.day} {day:%B %Y}" for day in (result.dates[0], result.dates[-1]))
+        return (
+            f"From {first} to {last} these {amount(histogram.total / 1e6)} km² gave {mean} of water to the air on "
+            f"average, {volume(histogram.mean / 1000 * histogram.total)} in all."
+        )
+    return f"{layer.label} is {mean} on average."
+
+
+def zones_sentence(statistics: ZoneStatistics) -> str:
+    table, layer = statistics.table.dropna(subset="mean"), statistics.layer
+    high, low = table.loc[table["mean"].idxmax()], table.loc[table["mean"].idxmin()]
+
+    def told(row: Any) -> str:
+        return f"{row['zone']} ({amount(row['mean'])} {layer.unit})".replace(" )", ")")
+
+    if len(table) == 1:
+        return f"{layer.label} is known for one zone: {told(high)}."
+    sentence = f"{layer.label} is highest in {told(high)} and lowest in {told(low)}."
+    if "volume_m3" in table and layer.name.startswith(("et", "fused")):
+        most = table.loc[table["volume_m3"].idxmax()]
+        sentence += f" The most water left {most['zone']}: {volume(most['volume_m3'])}."
+    return sentence
+
+
+def how_sure(result: Result) -> tuple[str, str] | None:
+    """A scene's typical error in a sentence, and what that figure covers."""
+    error = typical_error(result.record["model"]) if result.kind == "scene" else None
+    return (error, what_the_error_covers()) if error else None
 
 
 def weather_sentence(weather: Mapping[str, Any]) -> str:

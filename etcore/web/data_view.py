@@ -31,28 +31,20 @@ def show_scenes(found: Catalogue) -> None:
     for item in found.found_scenes:
         if item.problem:
             show_error(item.problem)
-    if not found.scenes:
-        return
-    cards, where = st.columns([3, 2])
-    with cards:
-        for scene in found.scenes:
-            with st.container(border=True):
-                _scene_card(scene)
-    with where:
-        outlines = [Outline(shapely.Polygon(np.column_stack(s.grid.outline())), s.title) for s in found.scenes]
-        west, south, east, north = shapely.total_bounds([outline.shape for outline in outlines])
-        streets = st.session_state.get("footprint-streets")
-        show_map(
-            "footprints",
-            (west, south, east, north),
-            outlines=outlines,
-            basemap="Streets" if streets else None,
-            height=230,
-        )
-        st.toggle("Street map behind the footprints (needs the internet)", key="footprint-streets")
+    for index, scene in enumerate(found.scenes):
+        if index % 2 == 0:
+            cells = st.columns(2)
+        with cells[index % 2].container(border=True, height="stretch"):
+            _scene_card(scene, f"scene-{index}")
 
 
-def _scene_card(scene: Scene) -> None:
+def _footprint(scene: Scene, key: str) -> None:
+    streets = st.toggle("Street map behind it (needs the internet)", key=f"{key}-streets")
+    outline = Outline(shapely.Polygon(np.column_stack(scene.grid.outline())), scene.title)
+    show_map(key, scene.grid.lonlat_bounds, outlines=[outline], basemap="Streets" if streets else None, height=260)
+
+
+def _scene_card(scene: Scene, key: str) -> None:
     try:
         facts, picture = _looked_at(scene, stamp(scene.files.values()))
     except EtError as error:
@@ -64,12 +56,9 @@ def _scene_card(scene: Scene) -> None:
     lines = [
         f"**{md(scene.title)}**{' :orange-badge[synthetic]' if scene.synthetic else ''}",
         md(f"{scene.source}; {when}"),
-        md(
-            f"{facts['width']:,} × {facts['height']:,} pixels of {facts['pixel_size_m']:.0f} m; {describe_bounds(facts['bounds'])}"
-        ),
-        md(
-            f"Cloud and shadow {facts['cloud_share']:.1%}, water {facts['water_share']:.1%}, no data {facts['no_data_share']:.1%}"
-        ),
+        md(f"{facts['width']:,} × {facts['height']:,} pixels of {facts['pixel_size_m']:.0f} m"),
+        md(describe_bounds(facts["bounds"]).capitalize()),
+        "Cloud and shadow {cloud_share:.1%}, water {water_share:.1%}, no data {no_data_share:.1%}".format(**facts),
         f":gray[{md(scene.id)}]",
     ]
     right.markdown("  \n".join(lines))
@@ -78,6 +67,9 @@ def _scene_card(scene: Scene) -> None:
     )
     for assumption in scene.notes.assumptions:
         st.caption(md(assumption))
+    if (footprint := st.expander("Footprint on a map", key=f"{key}-open", on_change="rerun")).open:
+        with footprint:
+            _footprint(scene, key)
 
 
 @st.cache_data(max_entries=100, show_spinner="Looking at the scene")

@@ -1,25 +1,111 @@
 """The demo studies, and what a page says when it has nothing to show."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import streamlit as st
 
+from etcore import bundle
 from etcore.runs.demo import valley_request
+from etcore.runs.engine import Progress
+from etcore.runs.results import Result
 from etcore.runs.scene.recipes import run_in_workspace
+from etcore.runs.workspace import Workspace
 from etcore.web import jobs, session
 from etcore.web.navigation import page
 
 
-def start_day_demo(opens: str = "maps") -> None:
+@dataclass(frozen=True)
+class Study:
+    key: str
+    title: str
+    about: str
+    button: str
+    folder: str  # in sample_data
+    opens: str
+    make: Callable[[Workspace, Progress], Sequence[Result]]
+
+    @property
+    def picture(self) -> Path:
+        return bundle.SAMPLE_DATA / "pictures" / f"{self.key}.jpg"
+
+
+def _one_day(workspace: Workspace, progress: Progress) -> list[Result]:
+    return [run_in_workspace(workspace, valley_request(), progress)]
+
+
+def _three_seasons(workspace: Workspace, progress: Progress) -> list[Result]:
+    from etcore.runs.fusion.demo import run_fusion_demo
+
+    return run_fusion_demo(workspace.new_result_folder, progress, workspace.results())
+
+
+def _basin(workspace: Workspace, progress: Progress) -> list[Result]:
+    from etcore.runs.season import run_basin_demo
+
+    return [run_basin_demo(workspace.new_result_folder(), progress)]
+
+
+DAY = Study(
+    "day",
+    "One summer day, by land use",
+    "SEBAL on one Landsat scene of a farming valley. See it on Maps, Zones and Validate.",
+    "Open the one-day demo",
+    "valley",
+    "maps",
+    _one_day,
+)
+SEASONS = Study(
+    "seasons",
+    "Three seasons, with pans and fusion",
+    "SEBS in summer, autumn and winter, and every day between. See Compare, Validate and Fusion.",
+    "Open the three-season demo",
+    "valley",
+    "compare",
+    _three_seasons,
+)
+BASIN = Study(
+    "basin",
+    "A basin's growing season",
+    "Daily ET from MODIS, March to October, with soil moisture. See Season, Zones and Validate.",
+    "Open the basin demo",
+    "basin",
+    "season",
+    _basin,
+)
+STUDIES = (DAY, SEASONS, BASIN)
+
+
+def study_button(study: Study, opens: str | None = None, primary: bool = True) -> None:
+    """A study that has been run before opens at once."""
+    if not st.button(
+        study.button,
+        type="primary" if primary else "secondary",
+        icon=":material/play_arrow:",
+        disabled=jobs.any_active(),
+    ):
+        return
     workspace = session.workspace()
-    workspace.open_demo("valley")
-    jobs.start("The synthetic valley", partial(run_in_workspace, workspace, valley_request()), opens)
+    workspace.open_demo(study.folder)
+    earlier = workspace.recall(f"demo:{study.key}", [])
+    if not earlier or not all((workspace.results_folder / name).is_dir() for name in earlier):
+        jobs.start(f"{study.title} (synthetic)", partial(_run, study, workspace), opens or study.opens)
+    for name in reversed(earlier):
+        session.show_result(name)
+    st.switch_page(page(opens or study.opens))
 
 
-def offer_demo(needs: str, opens: str) -> None:
+def offer_demo(needs: str, opens: str, study: Study = DAY) -> None:
     """Say what the page needs, and offer both ways to get it."""
     st.info(needs, icon=":material/info:")
     with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("Open the demo", type="primary", icon=":material/play_arrow:", disabled=jobs.any_active()):
-            start_day_demo(opens)
-        st.page_link(page("data"), label="Add your own files")
+        study_button(study, opens)
+        st.page_link(page("data"), label="Add your own files", icon=":material/upload_file:")
+
+
+def _run(study: Study, workspace: Workspace, progress: Progress) -> Sequence[Result]:
+    results = study.make(workspace, progress)
+    workspace.remember(f"demo:{study.key}", [result.folder.name for result in results])
+    return results

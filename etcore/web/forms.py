@@ -15,7 +15,7 @@ def settings_form(kind: type[Settings], key: str, columns: int = 3) -> tuple[str
     preset = None
     if kind.presets:
         help = "A preset repeats a published study's choices. The defaults are those that measured best."
-        options = [None, *kind.presets]
+        options = ["", *kind.presets]
         preset = st.selectbox(
             "Preset",
             options,
@@ -25,6 +25,7 @@ def settings_form(kind: type[Settings], key: str, columns: int = 3) -> tuple[str
             persist_state="session",
             width=360,
         )
+    preset = preset or None
     start = kind.resolve(preset)
     changes = {}
     fields = list(kind.model_fields.items())

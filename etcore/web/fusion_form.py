@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,6 @@ from etcore.notes import Notes
 from etcore.runs.engine import Progress
 from etcore.runs.fusion import choose_demand, fuse_date, fuse_series, inputs
 from etcore.runs.fusion.demand import near
-from etcore.runs.fusion.demo import run_fusion_demo
 from etcore.runs.results import Result
 from etcore.runs.station_store import saved_mapping
 from etcore.web import jobs, session
@@ -41,20 +39,6 @@ def is_open(newest: Result) -> bool:
 
 def set_open(newest: Result | None) -> None:
     st.session_state[_OPEN] = newest and newest.folder.name
-
-
-def start_demo() -> None:
-    workspace = session.workspace()
-    workspace.open_demo("valley")
-    work = partial(run_fusion_demo, workspace.new_result_folder, earlier=workspace.results())
-    jobs.start("Fusion demo", work, opens="fusion")
-
-
-def offer_demo() -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("Run the fusion demo", type="primary", icon=":material/play_arrow:", disabled=jobs.any_active()):
-            start_demo()
-        st.caption("Three Landsat dates and a season of MOD16A2 over a synthetic valley.")
 
 
 def show() -> None:

@@ -2,6 +2,7 @@
 
 import json
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,13 @@ import streamlit as st
 
 from etcore.analysis.histogram import round_step
 from etcore.charts.distributions import histogram_figure
+from etcore.charts.figure import map_figure
 from etcore.charts.scene import energy_budget
 from etcore.charts.style import decimals_for
 from etcore.io.exports import csv_bytes
 from etcore.layers import Layer
 from etcore.runs.results import Result
-from etcore.runs.wording import amount, weather_sentence
+from etcore.runs.wording import amount, how_sure, weather_sentence
 from etcore.web import cache, hosting
 from etcore.web.routes import download_name
 from etcore.web.text import bullets, md
@@ -77,7 +79,7 @@ def histogram_panel(result: Result, layer: Layer, day: date | None) -> None:
     with figures:
         step = max(round_step(edges[-1] - edges[0], 70), histogram.bins.step)
         low, high = (round(float(end) * step, 8) for end in (np.floor(edges[0] / step), np.ceil(edges[-1] / step)))
-        start = tuple(round(round(histogram.percentile(percent) / step) * step, 8) for percent in (25, 75))
+        start = [round(round(histogram.percentile(percent) / step) * step, 8) for percent in (25, 75)]
         key = f"range-{result.folder.name}-{layer.name}-{day}"
         chosen = st.slider(f"Range of {md(layer.title)}", low, high, start, step, "%g", key, persist_state="session")
         share = histogram.share_between(
@@ -109,6 +111,8 @@ def notes_panel(result: Result) -> None:
     weather = result.record.get("weather") if result.kind == "scene" else None
     if weather:
         st.markdown(md(weather_sentence(weather)))
+    if sure := how_sure(result):
+        st.markdown(md(" ".join(sure)))
     bullets(result.assumptions)
     if weather and weather["leave_one_out"]:
         _network(weather)
@@ -137,13 +141,17 @@ def _network(weather: dict[str, Any]) -> None:
     st.dataframe(table, hide_index=True)
 
 
-def downloads_panel(result: Result, layer: Layer, day: date | None) -> None:
+def downloads_panel(result: Result, layer: Layer, day: date | None, span: tuple[float, float] | None) -> None:
     name, icon = result.folder.name, ":material/download:"
+    figure = partial(map_figure, result, layer.name, day, span)
     day = day if day in result.dates else result.dates[0] if result.dates else None
     with st.container(horizontal=True):
         st.link_button(
             f"{md(layer.label)} (GeoTIFF)", hosting.url(f"files/{name}/{layer.file}"), icon=icon, type="primary"
         )
+        help = "With legend, scale bar and coordinates, at 300 dots an inch."
+        figure_name = download_name(result, f"{layer.name}.png")
+        st.download_button("Figure (PNG)", figure, figure_name, "image/png", help=help, on_click="ignore", icon=icon)
         st.link_button("Every pixel (CSV)", hosting.url(f"pixels/{name}.csv{f'?day={day}' if day else ''}"), icon=icon)
         st.link_button("All layers and run.json (zip)", hosting.url(f"folders/{name}.zip"), icon=icon)
     pixels = result.grid.width * result.grid.height

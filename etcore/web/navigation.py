@@ -24,4 +24,4 @@ def page(name: str) -> st.Page:
 
 
 def pages() -> list[st.Page]:
-    return [page(name) for name in _ICONS if (bundle.PAGES / f"{name}.py").exists()]
+    return [page(name) for name in _ICONS]

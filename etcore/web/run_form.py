@@ -163,9 +163,12 @@ def _ground(scene: Scene, found: Catalogue, key: str) -> dict[str, Any]:
 
 
 def pick_legend(key: str) -> str | None:
-    labels = {None: "Recognise it from the codes", **{name: legend.label for name, legend in LEGENDS.items()}}
-    return st.selectbox(
-        "Land-cover legend", list(labels), format_func=labels.__getitem__, key=key, persist_state="session"
+    labels = {"": "Recognise it from the codes", **{name: legend.label for name, legend in LEGENDS.items()}}
+    return (
+        st.selectbox(
+            "Land-cover legend", list(labels), format_func=labels.__getitem__, key=key, persist_state="session"
+        )
+        or None
     )
 
 

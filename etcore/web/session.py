@@ -39,11 +39,13 @@ def pick_file(
 ) -> Path | None:
     """One of the files. With `none`, the words for choosing no file, which is then the first choice."""
     options: list[Path | None] = [None, *files] if none else [*files]
+    key = f"{key}-{files[0]}" if files and not none else key  # a new upload that comes first is shown at once
     labels = dict(zip(files, distinct([file_label(path) for path in files]), strict=True))
     return st.selectbox(
         label,
         options,
-        format_func=lambda path: labels[path] if path else none,
+        format_func=lambda path: labels[path] if path else str(none),
+        placeholder=none,
         key=key,
         help=help,
         persist_state="session",
@@ -74,11 +76,15 @@ def show_result(name: str) -> None:
     workspace().remember("recent_results", list(dict.fromkeys([name, *recent]))[:20])
 
 
+def last_opened(results: Sequence[Result]) -> Result:
+    by_name = {result.folder.name: result for result in results}
+    return next((by_name[name] for name in workspace().recall("recent_results", []) if name in by_name), results[0])
+
+
 def pick_result(results: Sequence[Result], key: str, label: str = "Result") -> Result:
     """One of some results (there must be one). The choice holds on other pages, and over a refresh."""
     by_name, labels = {result.folder.name: result for result in results}, result_labels(results)
-    recent = (name for name in workspace().recall("recent_results", []) if name in by_name)
-    st.session_state[key] = next(recent, next(iter(by_name)))
+    st.session_state[key] = last_opened(results).folder.name
     name = st.selectbox(
         label,
         list(by_name),
@@ -100,14 +106,19 @@ def pick_layer(layers: Sequence[Layer], key: str) -> Layer:
     ]
 
 
-def pick_date(layer: Layer, key: str) -> date | None:
+def pick_date(layer: Layer, key: str, label: str | None = None) -> date | None:
     """A slider where the layer has several dates, and nothing where it has one or none."""
     if len(layer.dates) < 2:
         return layer.dates[0] if layer.dates else None
-    label, form = ("Month", "%B %Y") if layer.period == "month" else ("Date", "%Y-%m-%d")
+    usual, form = ("Month", "%B %Y") if layer.period == "month" else ("Date", "%Y-%m-%d")
     key = f"{key}-{layer.dates[0]}-{layer.dates[-1]}-{len(layer.dates)}"
     middle = layer.dates[len(layer.dates) // 2]
     chosen: date = st.select_slider(
-        label, layer.dates, middle, format_func=lambda day: day.strftime(form), key=key, persist_state="session"
+        label or usual,
+        layer.dates,
+        middle,
+        format_func=lambda day: day.strftime(form),
+        key=key,
+        persist_state="session",
     )
     return chosen

@@ -68,6 +68,8 @@ def _store(key: str) -> None:
                 replaced.append(file.name)
         except EtError as error:
             problems.append(str(error))
+        finally:
+            hosting.release_upload(file)
     if replaced:
         st.toast(f"Replaced earlier uploads of the same name: {md(', '.join(replaced)[:200])}")
     st.session_state[_PROBLEMS] = problems

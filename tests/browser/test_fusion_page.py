@@ -14,7 +14,7 @@ def traces(visitor, key):
 
 def test_from_the_demo_to_the_scatter_plot_and_the_water_use(visitor):
     visitor.go("Fusion")
-    visitor.click("Run the fusion demo")
+    visitor.click("Open the three-season demo")
     density, one_to_one, fitted = traces(visitor, "fusion-scatter")
     assert (density[0], one_to_one[1], fitted[1][:6]) == ("heatmap", "1:1", "Fitted")
     visitor.sees("less than the better simple prediction")

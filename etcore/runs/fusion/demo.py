@@ -1,4 +1,4 @@
-"""The fusion demo on the synthetic valley: a hold-out check of its middle scene, and the daily series."""
+"""The valley's three seasons: SEBS on each scene, a hold-out check of the middle one, and the daily series."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -16,22 +16,26 @@ from etcore.runs.results import Result
 from etcore.runs.scene.run import run_scene
 
 _LOGGER = VALLEY / "stations" / "logger.csv"
-_MODEL = "sebal"
+_MODEL = "sebs"
 
 
 def run_fusion_demo(new_folder: Callable[[], Path], progress: Progress, earlier: Sequence[Result] = ()) -> list[Result]:
-    """Returns the hold-out check and the series. The three scenes are run first, unless `earlier` holds them."""
-    fine = []
+    """The three scenes, the hold-out check and the series. A scene that `earlier` holds is not run again."""
+    scenes, fine = [], []
     for index, scene in enumerate(valley_scenes()):
         result = next((each for each in earlier if _is_run_of(each, scene.name)), None)
         if result is None:
             result = run_scene(
-                valley_request(_MODEL, scene), new_folder(), progress.part(0, 0.5).part(index / 3, (index + 1) / 3)
+                valley_request(_MODEL, scene, network=True),
+                new_folder(),
+                progress.part(0, 0.5).part(index / 3, (index + 1) / 3),
             )
+        scenes.append(result)
         fine += result_images(result)
     coarse = dated_images(files_under(VALLEY / "mod16"))
     demand = choose_demand(read_stations([_LOGGER]), fine)
     return [
+        *scenes,
         fuse_date(fine[::2], coarse, new_folder(), truth=fine[1], demand=demand, progress=progress.part(0.5, 0.65)),
         fuse_series(fine, coarse, new_folder(), demand=demand, progress=progress.part(0.65, 1)),
     ]

@@ -27,6 +27,7 @@ _LOW_VALID_SHARE = 0.5
 class ZoneStatistics:
     """`table` has zone, area_km2, area_share, valid_share, mean, std, min, p10 to p90, max, and for ET volume_m3."""
 
+    subject: str  # which map, in words
     layer: Layer
     zones: Zones
     table: pd.DataFrame
@@ -36,10 +37,19 @@ class ZoneStatistics:
     def histogram(self, zone: int) -> Histogram | None:
         return self._sums.histogram(zone)
 
+    def labelled_table(self) -> pd.DataFrame:
+        """With the unit of the statistics, for a file that travels without its page."""
+        return self.table.assign(unit=self.layer.unit)
+
+    def span_of_means(self) -> tuple[float, float] | None:
+        """A colour range that tells the zones apart."""
+        low, high = float(self.table["mean"].min()), float(self.table["mean"].max())
+        return (low, high) if high > low and self.layer.ramp != "difference" else self.layer.display_range
+
     def geojson(self) -> str:
         if not isinstance(self.zones, PolygonZones):
             raise EtError("Only polygon zones can be saved as GeoJSON. Save land-cover statistics as CSV or Excel.")
-        rows = json.loads(self.table.assign(unit=self.layer.unit).to_json(orient="records"))
+        rows = json.loads(self.labelled_table().to_json(orient="records"))
         features = [
             {"type": "Feature", "properties": row, "geometry": shapely.geometry.mapping(shape)}
             for row, shape in zip(rows, self.zones.lonlat, strict=True)
@@ -79,9 +89,11 @@ def zone_statistics(
         notes.warn(
             f"{thin:,} zone(s) have values on less than half of their area, so their figures may not be typical."
         )
+    when = f" for {day}" if day and len(shown.dates) > 1 else ""
+    subject = f"{shown.title}{when} of {result.title}, by {zones.source}"
     if result.synthetic:
         notes.assume("The map was made from synthetic demo data.")
-    return ZoneStatistics(shown, zones, table, notes, sums)
+    return ZoneStatistics(subject, shown, zones, table, notes, sums)
 
 
 def _table(zones: Zones, sums: ZoneSums, layer: Layer) -> pd.DataFrame:

@@ -37,10 +37,20 @@ class ClassZones:
         if unknown := sorted(set(renames or {}) - set(codes)):
             self.notes.warn(f"No pixel of the map has class {', '.join(map(str, unknown))}, so it was not renamed.")
         named = {code: (renames or {}).get(code) or cover.legend.name(code) for code in codes}
+        self.name_of = named
         self.names = list(dict.fromkeys(named.values()))
         self._zone_of = {code: self.names.index(name) for code, name in named.items()}
         kinds = {name: cover.legend.cover(code) for code, name in reversed(named.items())}
         self.colours = [COVERS[kind].colour if (kind := kinds[name]) else None for name in self.names]
+
+    def painted(self, values: Array, grid: Grid) -> Array:
+        """A small map in which each pixel has its zone's value."""
+        with self._cover.reader(grid) as reader:
+            codes = reader.read()
+        picture = np.full(codes.shape, np.nan)
+        for code, zone in self._zone_of.items():
+            picture[codes == code] = values[zone]
+        return picture
 
     @contextmanager
     def open(self) -> Iterator[Members]:

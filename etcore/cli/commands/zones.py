@@ -1,0 +1,39 @@
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import etcore
+from etcore.cli import options
+from etcore.cli.console import print_warnings
+from etcore.io.exports import csv_text
+
+
+def command(
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result folder.")],
+    by: Annotated[Path, typer.Option("--by", metavar="FILE", help="A land-cover raster, or polygons.")],
+    layer: Annotated[str | None, typer.Option("--layer", help="By default daily ET, or a series' total.")] = None,
+    day: Annotated[str | None, typer.Option("--date", metavar="ISO", help="In a series, which date.")] = None,
+    legend: options.Legend = None,
+    rename: Annotated[
+        list[str] | None,
+        typer.Option("--rename", metavar="CODE=NAME", help="Repeatable. Classes given one name are merged."),
+    ] = None,
+    name_field: Annotated[str | None, typer.Option("--name-field", help="The attribute that names polygons.")] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE", help="Also save .csv, .xlsx or .geojson.")
+    ] = None,
+) -> None:
+    """Print ET by land-cover class or by polygon, as CSV."""
+    names = {}
+    for pair in rename or []:
+        code, _, name = pair.partition("=")
+        if not (code.strip().removeprefix("-").isdecimal() and name.strip()):
+            raise etcore.EtError(f"--rename takes CODE=NAME, such as 40=Fields, not '{pair}'.")
+        names[int(code)] = name.strip()
+    table = etcore.zones(result, by, layer=layer, day=day, legend=legend, rename=names, name_field=name_field, out=out)
+    for assumption in table.attrs["assumptions"]:
+        print(f"Note: {assumption}", file=sys.stderr)
+    print_warnings(table.attrs["warnings"])
+    sys.stdout.write(csv_text(table))

@@ -1,0 +1,90 @@
+"""The report's account of how a result was made, in enough detail to repeat it."""
+
+import shlex
+from collections.abc import Iterator
+from typing import Any
+
+from etcore.models.registry import MODELS
+from etcore.reporting.parts import Section
+from etcore.runs import wording
+from etcore.runs.results import Result
+
+_METHODS = {
+    "sebal": "SEBAL (Bastiaanssen et al. 1998) splits net radiation between soil, air and evaporation. The air's share "
+    "is scaled between a cold, wet anchor and a hot, dry one, allowing for the air's stability.",
+    "sebs": "SEBS (Su 2002) splits net radiation between soil, air and evaporation. The air's share follows from how "
+    "much warmer the ground is than the air, held between the limits of a wet and a dry surface.",
+    "priestley-taylor": "Priestley and Taylor's (1972) ET of wet land is cut down by the dryness that each pixel's "
+    "place between the wet and dry edges of the NDVI-temperature triangle shows.",
+    "pt-jpl": "PT-JPL (Fisher et al. 2008) splits Priestley-Taylor ET between plants, soil and wet leaves, each cut "
+    "down by greenness or the air's dryness.",
+    "crop-coefficient": "FAO-56 reference ET is multiplied by a crop coefficient that rises with plant cover.",
+    "ensemble": "Daily ET is a weighted mean of SEBAL, SEBS, Priestley-Taylor, PT-JPL and a crop coefficient.",
+    "season": "Each day's Priestley-Taylor ET of wet land is cut down by soil moisture, which is read every 16 days "
+    "from the NDVI-temperature triangle of MODIS (VTCI) and interpolated between.",
+    "fusion": "ESTARFM (Zhu et al. 2010) carries the change that coarse images show onto the fine images before and "
+    "after, pixel by pixel among similar neighbours.",
+    "difference": "One map was subtracted from another, pixel by pixel.",
+}
+_LONGEST_LIST = 12
+_PLOTTED = {"members", "counts", "scatter", "triangle", "periods", "pairs_table"}  # points for figures, not facts
+
+
+def methods_section(result: Result) -> Section:
+    record = result.record
+    method = record["model"] if result.kind == "scene" else result.kind.split("-")[0]
+    sentences = [_METHODS[method]] if method in _METHODS else []
+    facts = {"Made": {key: record[key] for key in ("software", "created", "time", "preset") if record.get(key)}}
+    if result.kind == "scene":
+        sentences.append(wording.weather_sentence(record["weather"]))
+        sentences += [" ".join(sure)] if (sure := wording.how_sure(result)) else []
+        facts["To repeat it, with the scene's files in a folder named scene"] = {"command": _command(record)}
+    for heading, key in (("Inputs", "inputs"), ("Settings", "settings"), ("Calibration", "calibration")):
+        if found := dict(_flattened("", record.get(key))):
+            facts[heading] = found
+    return Section(f"Methods: {result.title}", sentences, notes=[*result.warnings, *result.assumptions], facts=facts)
+
+
+def _command(record: dict[str, Any]) -> str:
+    inputs, kind = record["inputs"], MODELS[record["model"]].settings_type
+    area = ",".join(map(str, inputs["area"])) if isinstance(inputs["area"], list) else inputs["area"]
+    options = {
+        "model": record["model"],
+        "preset": record["preset"],
+        "time": record["time"],
+        **inputs["site"],
+        **inputs["typed_weather"],
+        **{key: inputs[key] for key in ("mapping", "dem", "land_cover", "legend")},
+        "area": area,
+    }
+    words = [f"--weather={name}" for name in inputs["weather"]]
+    words += [f"--{key.replace('_', '-')}={value}" for key, value in options.items() if value is not None]
+    start = kind.resolve(record["preset"]).model_dump(mode="json")
+    for key, value in record["settings"].items():
+        if value != start.get(key):
+            words.append(f"--set={key}={','.join(map(str, value)) if isinstance(value, list) else value}")
+    return shlex.join(["etcore", "run", "scene", *words, "--out=result"])
+
+
+def _flattened(name: str, value: Any) -> Iterator[tuple[str, str]]:
+    if isinstance(value, dict):
+        for key, item in value.items():
+            if key not in _PLOTTED or not isinstance(item, list | dict) or name == "":
+                yield from _flattened(f"{name} › {key}" if name else key, item)
+    elif isinstance(value, list) and value:
+        if any(isinstance(item, dict | list) for item in value):
+            for number, item in enumerate(value[:_LONGEST_LIST], start=1):
+                yield (
+                    f"{name} {number}",
+                    "; ".join(f"{key}: {text}".removeprefix(": ") for key, text in _flattened("", item)),
+                )
+        else:
+            yield name, ", ".join(map(_text, value[:_LONGEST_LIST]))
+        if len(value) > _LONGEST_LIST:
+            yield f"{name}, and", f"{len(value) - _LONGEST_LIST:,} more, listed in the result's run.json"
+    elif value not in (None, []):
+        yield name, _text(value)
+
+
+def _text(value: Any) -> str:
+    return f"{value:.7g}" if isinstance(value, float) else str(value)
