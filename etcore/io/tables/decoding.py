@@ -11,11 +11,11 @@ from typing import Any
 
 from etcore import limits
 from etcore.errors import EtError
+from etcore.io.table_size import require_text_within_limits, require_workbook_within_limits
 
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_SUFFIXES = (".json", ".geojson", ".xml", ".kml", ".html", ".md", ".py", ".prj", ".hdr", ".tfw", ".cpg")
-_LARGEST_TEXT = limits.UPLOAD_MB * 1024**2 - 1
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -56,9 +56,8 @@ def is_workbook(path: Path) -> bool:
 
 def read_text(path: Path) -> str:
     """The file as text, with \\n for every line ending."""
-    data = _content(path, _LARGEST_TEXT + 1)
-    if len(data) > _LARGEST_TEXT:
-        raise EtError(f"{path.name} holds more than {limits.UPLOAD_MB // 1024} GB of text. Split it by year.")
+    require_text_within_limits(path)
+    data = _content(path, limits.UPLOAD_MB * 1024**2)
     text = _decoded(data, path)
     for old, new in (("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\ufeff", ""), ("\0", ""), ("\x1a", "")):
         if old in text:
@@ -71,6 +70,7 @@ def read_sheets(path: Path) -> Iterator[tuple[str, list[list[str]]]]:
     """Each visible sheet's name and cells, spelled as a CSV file would spell them."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
+    require_workbook_within_limits(path)
     try:
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)

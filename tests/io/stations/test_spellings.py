@@ -148,7 +148,7 @@ def test_a_last_line_that_was_cut_off_is_left_out(tmp_path):
 @pytest.mark.parametrize(("limit", "what"), [("TABLE_ROWS", "rows"), ("TABLE_COLUMNS", "columns")])
 def test_the_limits_hold(tmp_path, monkeypatch, limit, what):
     monkeypatch.setattr(limits, limit, 2)
-    with pytest.raises(EtError, match=f"{what}, over the limit of 2"):
+    with pytest.raises(EtError, match=f"{what}.* the limit of 2"):
         read(tmp_path, text())
 
 
