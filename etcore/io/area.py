@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,7 @@ from etcore.io.vectors import LONLAT, Polygons, read_polygons
 
 # A polygon file, or a box in degrees: (west, south, east, north) or the same as text with commas.
 AreaSource = str | os.PathLike[str] | Sequence[float]
+_NUMBERS = re.compile(r"[-+−\d.,;\s()\[\]]+")
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,11 @@ class Area:
 
 
 def read_area(source: AreaSource) -> Polygons:
-    if isinstance(source, os.PathLike) or (
-        isinstance(source, str) and (source.count(",") != 3 or Path(source).exists())
-    ):
+    if isinstance(source, os.PathLike) or (isinstance(source, str) and not _NUMBERS.fullmatch(source)):
         return read_polygons(Path(source))
     try:
-        west, south, east, north = map(float, source.split(",") if isinstance(source, str) else source)
+        numbers = re.findall(r"[-+]?[\d.]+", source.replace("−", "-")) if isinstance(source, str) else source
+        west, south, east, north = map(float, numbers)
     except ValueError:
         raise EtError(f"The area {source!r} is neither a file nor four numbers: west, south, east, north.") from None
     if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):

@@ -15,6 +15,9 @@ from etcore.io.rasters import RasterReader, sample_values
 from etcore.notes import Notes
 
 _MOST_CLASSES = 250
+_FILLS = {0, 255, -1, -128, -9999, -32768, 65535}
+# These products use some of the same codes with other meanings.
+_OTHER_PRODUCTS = re.compile(r"globe.?land|lc030|from.?glc|glc.?fcs|nlcd|corine|clcd|cci|mapbiomas")
 
 
 class Cover(NamedTuple):
@@ -116,8 +119,14 @@ def open_land_cover(path: Path, legend: str | None, notes: Notes) -> LandCover:
         raise EtError(f"{path.name} holds measurements, not class codes. Give a land-cover raster of whole numbers.")
     if legend is not None and legend not in LEGENDS:
         raise EtError(f"There is no legend '{legend}'. Choose from: {', '.join(LEGENDS)}.")
+    classes = {int(code) for code in codes} - _FILLS
+    if legend not in (None, "own") and (strange := sorted(classes - LEGENDS[str(legend)].classes.keys())):
+        listed = f"{path.name} holds codes that are not in {LEGENDS[str(legend)].label} ({str(strange[:8])[1:-1]})"
+        if len(strange) > len(classes) / 2:
+            raise EtError(f"{listed}, so that is not its legend. Choose another, or your own codes (own).")
+        notes.warn(f"{listed}. They are shown by number.")
     if legend is None:
-        legend = _fitting_legend(path, {int(code) for code in codes} - {0, 255, -9999})
+        legend = "own" if _OTHER_PRODUCTS.search(path.name.lower()) else _fitting_legend(path, classes)
         if legend == "own":
             notes.assume(f"The codes in {path.name} fit no legend for certain, so its classes are shown by number.")
         else:

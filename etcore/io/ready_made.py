@@ -8,10 +8,13 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 
 import numpy as np
+from rasterio.enums import Resampling
 from rasterio.windows import Window
 
+from etcore.arrays import Array
 from etcore.errors import EtError
 from etcore.grid import Grid
+from etcore.io.dated_names import date_in_name
 from etcore.io.rasters import RasterReader, is_raster, open_raster, read_grid, require_whole, sample_values
 from etcore.io.scene import CLOUD, LAND, NO_DATA, WATER, Scene, SceneBlock
 from etcore.notes import Notes
@@ -25,23 +28,30 @@ _NAMES = {"albedo": "albedo", "ndvi": "NDVI", "lst": "surface temperature (LST)"
 _VALID = {"albedo": (0.0, 1.0), "ndvi": (-1.0, 1.0), "lst": (200.0, 400.0)}
 # Where the 90th percentile lies, and so how the values are coded: low, high, gain, offset, in words.
 _CODINGS = {
-    "albedo": ((0.02, 1, 1, 0, ""), (4, 70, 0.01, 0, "percent"), (700, 10_000, 1e-4, 0, "albedo × 10,000")),
+    "albedo": (
+        (0.02, 1, 1, 0, ""),
+        (4, 70, 0.01, 0, "percent"),
+        (100, 600, 1e-3, 0, "albedo × 1,000"),
+        (700, 10_000, 1e-4, 0, "albedo × 10,000"),
+    ),
     "ndvi": ((-1, 1, 1, 0, ""), (1000, 10_000, 1e-4, 0, "NDVI × 10,000")),
     "lst": (
         (230, 360, 1, 0, "kelvin"),
         (-30, 75, 1, 273.15, "degrees Celsius"),
         (12_000, 18_000, 0.02, 0, "kelvin × 50, as MODIS stores it"),
-        (30_000, 60_000, 0.00341802, 149, "Landsat Level-2 numbers"),
+        (25_000, 34_500, 0.01, 0, "kelvin × 100"),
+        (34_500, 62_000, 0.00341802, 149, "Landsat Level-2 numbers"),
     ),
 }
-_TIME_TAGS = ("ACQUISITION_TIME", "ACQUISITIONDATETIME", "TIME", "DATETIME")
-_DAY_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_]?(\d\d)[-_]?(\d\d)(?:T(\d\d)[-_:]?(\d\d)[-_:]?(\d\d)?Z)?(?!\d)")
+_TIME_TAGS = ("ACQUISITION_TIME", "ACQUISITIONDATETIME", "TIME", "DATETIME", "DATE")
+_TIME_IN_NAME = re.compile(r"(?<!\d)(\d{4})[-_]?(\d\d)[-_]?(\d\d)T(\d\d)[-_:]?(\d\d)[-_:]?(\d\d)?Z")
 
 
 @dataclass(kw_only=True)
 class ReadyMadeScene(Scene):
     lines: dict[str, tuple[float, float]]  # gain and offset by role
     warmest_cloud: float
+    with_fill: frozenset[str]  # the roles whose files hold fill that is not tagged
 
     @contextmanager
     def open(self) -> Iterator[Callable[[Window], SceneBlock]]:
@@ -49,14 +59,7 @@ class ReadyMadeScene(Scene):
             readers = {role: stack.enter_context(self._reader(role)) for role in self.files}
 
             def read(window: Window) -> SceneBlock:
-                values = {}
-                for role, reader in readers.items():
-                    stored = reader.read(window)
-                    value = stored * self.lines[role][0] + self.lines[role][1]
-                    # Zero is the fill of most band math, and never a real albedo or temperature to the last digit.
-                    fill = (stored == 0) & (role != "ndvi")
-                    values[role] = np.where(fill | (value < _VALID[role][0]) | (value > _VALID[role][1]), np.nan, value)
-                albedo, ndvi, lst = (values[role] for role in _ROLE_WORDS)
+                albedo, ndvi, lst = (_decoded(r, readers[r].read(window), self.lines[r]) for r in _ROLE_WORDS)
                 state = np.full(lst.shape, LAND, np.uint8)
                 state[(ndvi < 0) & (albedo < 0.15) & (lst < 315)] = WATER
                 state[(albedo > 0.35) & (lst < self.warmest_cloud)] = CLOUD
@@ -66,10 +69,9 @@ class ReadyMadeScene(Scene):
             yield read
 
     def _reader(self, role: str) -> RasterReader:
-        with open_raster(self.files[role]) as dataset:
-            untagged = dataset.nodata is None and role != "ndvi"
-            fill = _untagged_fill(self.files[role]) if untagged else None
-        return RasterReader(self.files[role], self.grid, nodata=fill)
+        """Interpolation would blend untagged fill into its neighbours."""
+        resampling = Resampling.nearest if role in self.with_fill else Resampling.bilinear
+        return RasterReader(self.files[role], self.grid, resampling=resampling)
 
 
 def role_of(path: Path) -> str | None:
@@ -79,7 +81,7 @@ def role_of(path: Path) -> str | None:
 
 
 def group_ready_made(files: Sequence[Path]) -> list[list[Path]]:
-    """One group for each folder; where a folder holds several dates, one for each date."""
+    """One group for each folder; where a folder holds several dates, one for each date. Failing that, any three."""
     folders: dict[Path, list[Path]] = {}
     for path in filter(role_of, files):
         folders.setdefault(path.parent, []).append(path)
@@ -88,6 +90,9 @@ def group_ready_made(files: Sequence[Path]) -> list[list[Path]]:
         several = len(paths) > len(set(map(role_of, paths)))
         for path in paths:
             groups.setdefault((folder, _named_moment(path)[0] if several else None), []).append(path)
+    everything = [path for paths in groups.values() for path in paths]
+    if len(everything) == len(set(map(role_of, everything))) == len(_ROLE_WORDS):
+        return [everything]
     return [paths for paths in groups.values() if len(set(map(role_of, paths))) >= 2]
 
 
@@ -103,13 +108,17 @@ def assemble_ready_made(paths: list[Path]) -> ReadyMadeScene:
     notes = Notes()
     grid = _finest_grid(files, notes)
     lines = {role: _line(role, path, notes) for role, path in files.items()}
-    lst = sample_values(files["lst"]) * lines["lst"][0] + lines["lst"][1]
+    samples = {role: sample_values(path) for role, path in files.items()}
+    usable = {role: np.isfinite(_decoded(role, samples[role], lines[role])) for role in files}
+    lst = _decoded("lst", samples["lst"], lines["lst"])[usable["lst"]]
     notes.warn(
         "Ready-made rasters carry no cloud mask. Only bright, cold pixels were screened out, so mask cloud and its "
         "shadow before you upload them."
     )
     moments = [_tagged_moment(path) or _named_moment(path) for path in (files["lst"], files["ndvi"], files["albedo"])]
     day, time = next((moment for moment in moments if moment[0]), (None, None))
+    if len(days := sorted({str(day) for day, _ in moments if day})) > 1:
+        notes.warn(f"The three rasters are of different days ({', '.join(days)}). The map was dated {day}.")
     return ReadyMadeScene(
         id=files["lst"].stem,
         source="Ready-made rasters, albedo, NDVI and LST",
@@ -120,7 +129,9 @@ def assemble_ready_made(paths: list[Path]) -> ReadyMadeScene:
         level="ready-made",
         notes=notes,
         lines=lines,
-        warmest_cloud=float(np.median(lst[(lst > 200) & (lst != 273.15)])) - 5,
+        synthetic="SYNTHETIC" in _tags(files["lst"]),
+        warmest_cloud=float(np.median(lst)) - 5,
+        with_fill=frozenset(role for role in files if not usable[role].all()),
     )
 
 
@@ -142,10 +153,11 @@ def _finest_grid(files: dict[str, Path], notes: Notes) -> Grid:
     return grids[finest]
 
 
-def _untagged_fill(path: Path) -> float:
-    """Fill must be known before resampling, or it bleeds into its neighbours."""
-    lowest = float(sample_values(path).min(initial=0))
-    return lowest if lowest <= -999 else 0.0
+def _decoded(role: str, stored: Array, line: tuple[float, float]) -> Array:
+    value = stored * line[0] + line[1]
+    # Zero is the fill of most band math, and never a real albedo or temperature to the last digit.
+    fill = (stored == 0) & (role != "ndvi")
+    return np.where(fill | (value < _VALID[role][0]) | (value > _VALID[role][1]), np.nan, value)
 
 
 def _line(role: str, path: Path, notes: Notes) -> tuple[float, float]:
@@ -156,11 +168,12 @@ def _line(role: str, path: Path, notes: Notes) -> tuple[float, float]:
                 f"{path.name} holds {dataset.count} bands. Export the {_NAMES[role]} values as a single band."
             )
         scale, shift = dataset.scales[0], dataset.offsets[0]
+        is_bytes = dataset.dtypes[0] == "uint8"
     values = sample_values(path)
-    values = values[(values != 0) & (values > -999)] * scale + shift
+    values = values[(values > -999) & ~np.isin(values, (0, 9999, 32767, 65535))] * scale + shift
     high = float(np.percentile(values, 90)) if values.size else np.nan
     for low, top, gain, offset, words in _CODINGS[role]:
-        if low <= high <= top:
+        if low <= high <= top and not (is_bytes and high > 100):  # a picture, stretched to 255
             if words:
                 notes.assume(f"The values of {path.name} were read as {words}.")
             return scale * gain, shift * gain + offset
@@ -170,23 +183,25 @@ def _line(role: str, path: Path, notes: Notes) -> tuple[float, float]:
 
 
 def _named_moment(path: Path) -> tuple[date | None, datetime | None]:
-    for found in _DAY_IN_NAME.finditer(path.stem):
+    if found := _TIME_IN_NAME.search(path.stem):
         with suppress(ValueError):
             year, month, day, hour, minute, second = (int(part or 0) for part in found.groups())
             moment = datetime(year, month, day, hour, minute, second, tzinfo=UTC)
-            return moment.date(), moment if found[4] else None
-    return None, None
+            return moment.date(), moment
+    return date_in_name(path.stem), None
 
 
-def _tagged_moment(path: Path) -> tuple[date, datetime] | None:
+def _tagged_moment(path: Path) -> tuple[date, datetime | None] | None:
     """TIFFTAG_DATETIME is left alone: it says when the file was saved."""
-    with open_raster(path) as dataset:
-        tags = {
-            key.upper(): value for space in (None, "ENVI", "IMAGERY") for key, value in dataset.tags(ns=space).items()
-        }
+    tags = _tags(path)
     for key in _TIME_TAGS:
         with suppress(KeyError, ValueError):
             moment = datetime.fromisoformat(tags[key].strip())
-            if moment.tzinfo:
-                return moment.date(), moment
+            return moment.date(), moment if moment.tzinfo else None
     return None
+
+
+def _tags(path: Path) -> dict[str, str]:
+    with open_raster(path) as dataset:
+        spaces = (None, "ENVI", "IMAGERY")
+        return {key.upper(): value for space in spaces for key, value in dataset.tags(ns=space).items()}

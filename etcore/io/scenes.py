@@ -40,9 +40,17 @@ def one_scene(files: Sequence[Path], where: str, wanted: str | None = None) -> S
     if not scenes:
         raise EtError(max(found, key=lambda item: len(item.files)).problem)
     chosen = [scene for scene in scenes if not wanted or wanted.lower() in f"{scene.id} {scene.day}".lower()]
+    if wanted and not chosen:
+        text = wanted.lower().replace("-", "")
+        for item in found:
+            if item.problem and any(text in path.name.lower().replace("-", "") for path in item.files):
+                raise EtError(item.problem)
     if len(chosen) != 1:
-        listed = "; ".join(f"{scene.id} ({scene.day})" for scene in scenes)
-        raise EtError(f"{where} holds {len(scenes)} scene(s): {listed}. Choose one by its ID or date, with --scene-id.")
+        listed = "; ".join(f"{scene.id} ({scene.day or 'no date'})" for scene in chosen or scenes)
+        found_what = f"There are {len(chosen)} scenes" if chosen else f"No scene matches '{wanted}'"
+        raise EtError(
+            f"{found_what} in {where}: {listed}. Choose one by its ID or date (on the command line, --scene-id)."
+        )
     for item in found:
         if item.problem and not wanted:
             chosen[0].notes.warn(f"Other files in {where} were left out: {item.problem}")

@@ -1,6 +1,7 @@
 """Polygons from GeoJSON, shapefiles, GeoPackage and KML, in any coordinate system."""
 
 import json
+import re
 import tempfile
 import warnings
 import zipfile
@@ -65,8 +66,10 @@ def read_polygons(path: Path) -> Polygons:
         with tempfile.TemporaryDirectory() as scratch:
             unpack(path, Path(scratch) / "unpacked")
             inside = [file for file in files_under(Path(scratch)) if is_vector(file) and file.suffix.lower() != ".kmz"]
+            inside = [file for file in inside if _may_hold_polygons(file)] or inside[:1]
             if len(inside) != 1:
-                raise EtError(f"{path.name} holds {len(inside)} polygon files. Give an archive that holds one.")
+                names = f" ({', '.join(file.name for file in inside[:5])})" if inside else ""
+                raise EtError(f"{path.name} holds {len(inside)} polygon files{names}. Give an archive that holds one.")
             return read_polygons(inside[0])
     notes = Notes()
     try:
@@ -82,6 +85,12 @@ def read_polygons(path: Path) -> Polygons:
             "GeoPackage or KML."
         ) from None
     return _checked(path.name, np.array(shapes, object), attributes, crs, notes)
+
+
+def _may_hold_polygons(path: Path) -> bool:
+    """Shapefiles of points and lines often come in the same archive."""
+    with path.open("rb") as file:
+        return path.suffix.lower() != ".shp" or file.read(33)[32:] in (b"\x05", b"\x0f", b"\x19")
 
 
 def _checked(name: str, shapes: Array, attributes: pd.DataFrame, crs: CRS | None, notes: Notes) -> Polygons:
@@ -101,6 +110,8 @@ def _checked(name: str, shapes: Array, attributes: pd.DataFrame, crs: CRS | None
         )
     west, south, east, north = shapely.total_bounds(shapes[usable])
     if (crs is None or crs.is_geographic) and not (west >= -180.1 and east <= 360 and south >= -90 and north <= 90):
+        if abs(west) <= 90 >= abs(east) and max(abs(south), abs(north)) <= 180:
+            raise EtError(f"{name} seems to give latitude before longitude. Save it with longitude first.")
         raise EtError(
             f"The coordinates in {name} are not longitude and latitude, and the file does not say what they are. Save "
             "it with its coordinate system (for a shapefile, include the .prj file)."
@@ -122,10 +133,7 @@ def _repaired(shapes: Array) -> Array:
 
 def _read_geojson(path: Path) -> _Table:
     """Read here rather than by GDAL, which would follow a `crs` that links to a URL."""
-    raw = path.read_bytes()
-    document = json.loads(
-        raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else _encoding_of(raw)).lstrip("\ufeff")
-    )
+    document = json.loads(_text_of(path))
     features = document.get("features", [document])
     geometries = [feature.get("geometry", feature if "coordinates" in feature else None) for feature in features]
     shapes = [shapely.geometry.shape(geometry) if geometry else None for geometry in geometries]
@@ -138,11 +146,11 @@ def _read_geojson(path: Path) -> _Table:
 
 
 def _read_kml(path: Path) -> _Table:
-    raw = path.read_bytes()
-    if b"<!ENTITY" in raw:
+    text = re.sub(r"^\s*<\?xml[^>]*>", "", _text_of(path))
+    if "<!ENTITY" in text:
         raise ValueError("it declares XML entities")
     shapes, rows = [], []
-    for placemark in ElementTree.fromstring(raw).iterfind(".//{*}Placemark"):
+    for placemark in ElementTree.fromstring(text).iterfind(".//{*}Placemark"):
         parts = [
             shapely.Polygon(next(_kml_rings(polygon, "outer"), None), list(_kml_rings(polygon, "inner")))
             for polygon in placemark.iterfind(".//{*}Polygon")
@@ -156,7 +164,8 @@ def _read_kml(path: Path) -> _Table:
 
 def _kml_rings(polygon: ElementTree.Element, side: str) -> Iterator[list[list[float]]]:
     for ring in polygon.iterfind(f"{{*}}{side}BoundaryIs//{{*}}coordinates"):
-        yield [[float(number) for number in point.split(",")[:2]] for point in (ring.text or "").split()]
+        points = re.sub(r"\s*,\s*", ",", ring.text or "").split()
+        yield [[float(number) for number in point.split(",")[:2]] for point in points]
 
 
 def _read_with_gdal(path: Path, notes: Notes) -> _Table:
@@ -173,7 +182,9 @@ def _read_with_gdal(path: Path, notes: Notes) -> _Table:
     layers = [name for name, kind in pyogrio.list_layers(path) if kind and ("Polygon" in kind or kind == "Unknown")]
     if len(layers) > 1:
         notes.warn(f"{path.name} has {len(layers)} polygon layers. Only the first, '{layers[0]}', was read.")
-    undeclared = is_shapefile and ".cpg" not in beside
+    # Programs write "UTF-8" beside text that is not, so that claim is checked like no claim at all.
+    claims = [file.read_bytes()[:40] for file in path.parent.glob("*.[cC][pP][gG]") if file.stem == path.stem]
+    undeclared = is_shapefile and all(b"UTF" in claim.upper() for claim in claims)
     with warnings.catch_warnings(action="ignore"):
         meta, _, geometries, columns = pyogrio.raw.read(
             path, layer=layers[0] if layers else 0, encoding="ISO-8859-1" if undeclared else None, force_2d=True
@@ -199,12 +210,17 @@ def _decoded(attributes: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
     return attributes.map(decode).rename(columns=decode)
 
 
+def _text_of(path: Path) -> str:
+    raw = path.read_bytes()
+    encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else _encoding_of(raw)
+    return raw.decode(encoding, errors="replace").lstrip("\ufeff")
+
+
 def _encoding_of(raw: bytes) -> str:
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError:
-        # Chinese characters are pairs of high bytes; accented letters mostly stand alone.
-        high = np.frombuffer(raw, np.uint8) > 127
-        paired = high & (np.roll(high, 1) | np.roll(high, -1))
-        return "gbk" if paired.sum() > 0.75 * high.sum() else "latin-1"
-    return "utf-8"
+    high = np.frombuffer(raw, np.uint8) > 127
+    # A shapefile's fixed-width fields can cut a name's last character in two.
+    if raw.decode("utf-8", errors="replace").count("\ufffd") <= 0.1 * high.sum():
+        return "utf-8"
+    # Chinese characters are pairs of high bytes; accented letters mostly stand alone.
+    paired = high & (np.roll(high, 1) | np.roll(high, -1))
+    return "gbk" if paired.sum() > 0.75 * high.sum() else "latin-1"

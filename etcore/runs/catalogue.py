@@ -17,25 +17,11 @@ from etcore.io.scene import Scene
 from etcore.io.scenes import FoundScene, find_scenes
 from etcore.io.tables import looks_like_table
 from etcore.io.vectors import is_vector
+from etcore.runs.results import MANIFEST, Result
 
 _DEM_WORDS = re.compile(r"(?<![a-z])(dem|dtm|dsm|mde|mdt)(?![a-z])|srtm|elev|astgtm|nasadem|altitud|高程|\.hgt$")
 _COVER_WORDS = re.compile(r"cover|land.?use|lulc|lucc|lc_type|igbp|clcd|cobertura|(?<![a-z])uso(?![a-z])|土地")
-_SIDECARS = (
-    ".hdr",
-    ".prj",
-    ".shx",
-    ".dbf",
-    ".cpg",
-    ".sbn",
-    ".sbx",
-    ".qix",
-    ".qmd",
-    ".ovr",
-    ".tfw",
-    ".xml",
-    ".msk",
-    ".md",
-)
+_SIDECARS = re.compile(r"\.(hdr|prj|shx|dbf|cpg|sbn|sbx|qix|qmd|ovr|tfw|xml|msk|md)$")
 _LANDSAT_EXTRAS = re.compile(
     r"^l[cotem]0?\d.*_(ang|gcp|ver|md5|stac|thumb\w*|[sv][az]a|qa_\w+|s[rt]_\w+|gm_b\w+)\.|^readme\.gtf"
 )
@@ -53,6 +39,7 @@ class Catalogue:
     modis: list[Path] = field(default_factory=list)
     modis_points: list[Path] = field(default_factory=list)
     gldas: list[Path] = field(default_factory=list)
+    results: list[Path] = field(default_factory=list)  # folders; the ET map of each is among `other_rasters`
     unknown: list[Path] = field(default_factory=list)
 
     @property
@@ -82,7 +69,13 @@ def catalogue_of(files: Sequence[Path]) -> Catalogue:
 def _catalogue(stamped: tuple[tuple[Path, int, int], ...]) -> Catalogue:
     found = Catalogue()
     rest: list[Path] = []
+    results = _results_among([path for path, _, _ in stamped])
+    found.results = [result.folder for result in results]
+    layers = {path for r in results for path in (r.folder / MANIFEST, *map(r.path, r.layers))}
     for path, _, _ in stamped:
+        if path in layers:
+            found.other_rasters += [path] if path.stem in ("et", "fused") else []
+            continue
         (found.modis if is_modis(path) else found.gldas if is_gldas(path) else rest).append(path)
     found.found_scenes = find_scenes(rest)
     taken = {path for item in found.found_scenes for path in item.files}
@@ -92,8 +85,17 @@ def _catalogue(stamped: tuple[tuple[Path, int, int], ...]) -> Catalogue:
     return found
 
 
+def _results_among(files: Sequence[Path]) -> list[Result]:
+    results = []
+    for path in files:
+        if path.name == MANIFEST:
+            with suppress(EtError):
+                results.append(Result(path.parent))
+    return results
+
+
 def _is_companion(path: Path) -> bool:
-    return path.suffix.lower() in _SIDECARS or bool(_LANDSAT_EXTRAS.search(path.name.lower()))
+    return any(pattern.search(path.name.lower()) for pattern in (_SIDECARS, _LANDSAT_EXTRAS))
 
 
 def _shelf(found: Catalogue, path: Path) -> list[Path]:

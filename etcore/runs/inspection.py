@@ -15,8 +15,9 @@ from etcore.grid import Grid
 from etcore.io.archives import list_files
 from etcore.io.gldas import describe_gldas
 from etcore.io.landsat.mtl import is_mtl, read_mtl
+from etcore.io.landsat.names import parse_band_name
 from etcore.io.modis import describe_modis, read_modis_points
-from etcore.io.rasters import grid_of, open_raster, sample_values
+from etcore.io.rasters import grid_of, is_raster, open_raster, sample_values
 from etcore.io.scene import CLOUD, NO_DATA, SHADOW, SNOW, WATER, Scene
 from etcore.io.stations import examine_file
 from etcore.io.vectors import LONLAT, read_polygons
@@ -31,7 +32,9 @@ Description = dict[str, Any]
 def inspect_path(path: Path) -> Description:
     """One description, or for several things, {"kind": "collection", "items": [...]}."""
     if is_result(path):
-        return {**Result(path).record, "result_kind": Result(path).kind, "kind": "result"}
+        return _result(path)
+    if path.is_file() and parse_band_name(path) and is_raster(path):  # one band is no scene, and no fault either
+        return {"file": path.name, **describe_raster(path)}
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         files = list_files([path], Path(scratch))
         items = [_tried(_metadata, file) for file in files] if files and all(map(is_mtl, files)) else _describe(files)
@@ -48,15 +51,8 @@ def describe_scene(scene: Scene) -> Description:
     """The shares come from an even sample of a large scene."""
     with scene.open() as read:
         tiles = sample_tiles(scene.grid, scene.grid.whole)
-        counts = np.sum(
-            [
-                found
-                for _, found in map_blocks(
-                    lambda w: np.bincount(read(w).state.ravel(), minlength=256), tiles, Progress(), ""
-                )
-            ],
-            axis=0,
-        )
+        blocks = map_blocks(lambda tile: np.bincount(read(tile).state.ravel(), minlength=256), tiles, Progress(), "")
+        counts = np.sum([found for _, found in blocks], axis=0)
     seen = max(1, counts.sum() - counts[NO_DATA])
     return {
         "kind": "scene",
@@ -111,7 +107,8 @@ def _describe(files: Sequence[Path]) -> list[Description]:
     ]
     shelves: list[tuple[Callable[[Path], Description], list[Path]]] = [
         (_stations, found.tables),
-        (describe_raster, found.rasters),
+        (_result, found.results),
+        (describe_raster, [path for path in found.rasters if path.parent not in found.results]),
         (describe_polygons, found.polygons),
         (describe_modis, found.modis),
         (_modis_points, found.modis_points),
@@ -139,6 +136,11 @@ def _placement(grid: Grid) -> Description:
         "pixel_size_m": round(grid.pixel_size_m, 1),
         "bounds": grid.lonlat_bounds,
     }
+
+
+def _result(folder: Path) -> Description:
+    result = Result(folder)
+    return {**result.record, "result_kind": result.kind, "kind": "result"}
 
 
 def _metadata(path: Path) -> Description:

@@ -4,16 +4,13 @@ import filecmp
 import re
 from dataclasses import replace
 
-import numpy as np
-
 from etcore.errors import EtError
 from etcore.io.landsat import calibration
+from etcore.io.landsat.coding import Coding, coding_of, thermal_key
 from etcore.io.landsat.grouping import Delivery
 from etcore.io.landsat.mtl import Metadata
 from etcore.io.landsat.names import BAND_NUMBERS, REFLECTIVE, BandFile
-from etcore.io.landsat.placement import placed
-from etcore.io.landsat.reader import Coding, LandsatScene
-from etcore.io.rasters import grid_of, open_raster, require_whole, sample_values
+from etcore.io.landsat.reader import LandsatScene
 from etcore.notes import Notes
 
 # Best first. ESPA's products take their thermal band from Level-1.
@@ -50,12 +47,16 @@ def assemble(delivery: Delivery) -> LandsatScene:
         )
     used_mtl = mtl if product == "level-2" else level1_mtl
     codings = {
-        role: _coding(role, band, mtl if band.product == "level-2" else level1_mtl, sensor, notes)
+        role: coding_of(role, band, mtl if band.product == "level-2" else level1_mtl, sensor, notes)
         for role, band in bands.items()
     }
+    _require_common_ground(bands, codings)
     planck = None
     if level1_mtl and "thermal" in bands and bands["thermal"].product != "level-2":
-        planck = calibration.planck_constants(level1_mtl, _thermal_key(bands["thermal"], sensor))
+        planck = calibration.planck_constants(level1_mtl, thermal_key(bands["thermal"], sensor))
+        band = bands["thermal"]
+        if sensor == "ETM+" and band.product == "level-1" and band.number in (6, None) and not band.vcid:
+            notes.assume(f"The name {band.path.name} does not give its gain, so it was read as low gain (VCID_1).")
     collection = used_mtl.collection if used_mtl else 2
     generation = f"Collection {collection}" if collection else "pre-collection"
     return LandsatScene(
@@ -134,13 +135,18 @@ def _only(files: list[BandFile], sensor: str) -> BandFile:
     for other in others:
         if other.role(sensor) == first.role(sensor) and not filecmp.cmp(first.path, other.path, shallow=False):
             names = [f"{band.path.parent.name}/{band.path.name}" for band in (first, other)]
-            raise EtError(f"{names[0]} and {names[1]} both claim to be band {first.number}. Remove one of them.")
+            raise EtError(f"{names[0]} and {names[1]} both claim to be the same band. Remove one of them.")
     return first
 
 
-def _thermal_key(band: BandFile, sensor: str) -> str:
-    role = band.role(sensor)
-    return f"6_VCID_{role[1]}" if sensor == "ETM+" and role else str(BAND_NUMBERS[sensor]["thermal"])
+def _require_common_ground(bands: dict[str, BandFile], codings: dict[str, Coding]) -> None:
+    red = codings["red"].grid
+    for role, coding in codings.items():
+        if coding.grid != red and coding.grid.distance_km(*red.centre) and red.distance_km(*coding.grid.centre):
+            raise EtError(
+                f"{bands[role].path.name} and {bands['red'].path.name} do not cover the same ground. Clip every band "
+                "to the same area."
+            )
 
 
 def _why_no_thermal(mtl: Metadata | None, sensor: str, product: str) -> str:
@@ -153,43 +159,3 @@ def _quality_layout(band: BandFile | None, mtl: Metadata | None) -> str | None:
     if band and band.product == "bqa" and mtl and mtl.collection == 0 and not re.search("_01_(t1|t2|rt)", band.prefix):
         return "early bqa"
     return band.product if band else None
-
-
-def _coding(role: str, band: BandFile, mtl: Metadata | None, sensor: str, notes: Notes) -> Coding:
-    with open_raster(band.path) as dataset:
-        require_whole(band.path, dataset)
-        if dataset.count > 1:
-            raise EtError(
-                f"{band.path.name} holds {dataset.count} bands, as a picture does. Use the original band file."
-            )
-        grid = placed(band.path, grid_of(dataset), mtl, notes)
-        signed = dataset.dtypes[0] == "int16"
-        is_float = dataset.dtypes[0].startswith("float")
-    if role == "quality":
-        return Coding(grid)
-    number = BAND_NUMBERS[sensor][role]
-    sample = sample_values(band.path) if is_float else np.empty(0)
-    high = np.percentile(sample[sample > 0], 90) if (sample > 0).any() else np.inf
-    if band.product != "level-1" and high < (400 if role == "thermal" else 2):
-        notes.assume(
-            "Some bands hold reflectance or temperature already, so their scale factors were not applied again."
-        )
-        celsius = role == "thermal" and high < 150
-        to_radiance = role == "thermal" and band.product != "level-2"
-        return Coding(grid, offset=273.15 if celsius else 0, lowest=-100, kelvin_to_radiance=to_radiance)
-    if band.product == "level-2":
-        to_line = calibration.level2_temperature_line if role == "thermal" else calibration.level2_reflectance_line
-        return Coding(grid, *to_line(mtl, number), wrapped=signed)
-    if band.product.startswith("espa"):
-        return Coding(grid, 0.1, kelvin_to_radiance=True) if role == "thermal" else Coding(grid, 1e-4, lowest=-2000)
-    if mtl is None or (high < 20 if role == "thermal" else high < 2) or (sensor == "OLI" and high < 1000):
-        raise EtError(
-            f"{band.path.name} does not hold Level-1 numbers: it seems to be converted to reflectance or radiance "
-            "already. Use the original bands, or give ready-made albedo, NDVI and LST rasters."
-        )
-    if role == "thermal":
-        line = calibration.radiance_line(mtl, _thermal_key(band, sensor))
-    else:
-        irradiance = calibration.irradiances(mtl.satellite)[REFLECTIVE.index(role)]
-        line = calibration.level1_reflectance_line(mtl, number, irradiance)
-    return Coding(grid, *line, wrapped=signed and sensor == "OLI")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from etcore.errors import EtError
 from etcore.io.landsat.mtl import Metadata, is_mtl, read_mtl
-from etcore.io.landsat.names import Acquisition, BandFile, parse_band_name
+from etcore.io.landsat.names import Acquisition, BandFile, acquisition_in, parse_band_name
 from etcore.io.rasters import is_raster
 
 
@@ -33,18 +33,29 @@ def group_files(files: Sequence[Path]) -> list[Delivery]:
         except EtError as error:
             unreadable[path] = error
             continue
-        acquisition = Acquisition(mtl.satellite, mtl.path_row, mtl.time.date())
-        deliveries.setdefault(acquisition, Delivery(acquisition)).metadata.append(mtl)
+        key = Acquisition(mtl.satellite, mtl.path_row, mtl.time.date())
+        deliveries.setdefault(key, Delivery(key)).metadata.append(mtl)
     described = list(deliveries.values())
-    for band in filter(None, map(parse_band_name, filter(is_raster, files))):
-        key = band.acquisition or _owner(band, described) or band.path.parent
-        deliveries.setdefault(key, Delivery(band.acquisition)).bands.append(band)
+    bands = list(filter(None, map(parse_band_name, filter(is_raster, files))))
+    named = {(band.acquisition, band.number, band.word) for band in bands if band.acquisition}
+    for band in bands:
+        owner = band.acquisition or _owner(band, described)
+        if not band.acquisition and (owner, band.number, band.word) in named:
+            owner = None  # the scene has this band under its own name, so `plot_b4.tif` is something else
+        deliveries.setdefault(owner or band.path.parent, Delivery(band.acquisition)).bands.append(band)
     for path, problem in unreadable.items():
-        beside = (d for d in deliveries.values() if any(file.parent == path.parent for file in d.files))
-        owner = next(beside, None) or deliveries.setdefault(path, Delivery(None))
-        owner.unreadable[path] = problem
+        beside = [d for d in deliveries.values() if any(file.parent == path.parent for file in d.files)]
+        acquisition = acquisition_in(path.name)
+        own = [d for d in deliveries.values() if acquisition and d.acquisition == acquisition]
+        fitting = own or [d for d in beside if not d.metadata] or ([] if acquisition else beside)
+        (fitting[0] if fitting else deliveries.setdefault(path, Delivery(None))).unreadable[path] = problem
     # A lone raster with "B4" in its name is more likely something else than a scene.
-    return [d for d in deliveries.values() if d.metadata or d.acquisition or d.unreadable or len(d.bands) >= 3]
+    return [d for d in deliveries.values() if d.metadata or d.acquisition or d.unreadable or _numbered(d) >= 3]
+
+
+def _numbered(delivery: Delivery) -> int:
+    """Red, green and NIR by those names could be any sensor's."""
+    return len({band.number for band in delivery.bands if band.number})
 
 
 def _owner(band: BandFile, deliveries: list[Delivery]) -> Acquisition | None:

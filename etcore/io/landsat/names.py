@@ -13,7 +13,21 @@ BAND_NUMBERS = {
     "OLI": dict(zip((*REFLECTIVE, "thermal"), (2, 3, 4, 5, 6, 7, 10), strict=True)),
 }
 
-_BAND = re.compile(r"(?<![a-z])(?:(sr|st|toa|bt)[_. -])?(band|b)[_ -]?(\d{1,2})(?:[_ -]?vcid[_ -]?([12]))?(?!\d)")
+_BAND = re.compile(
+    r"(?:(?<![a-z])(sr|st|toa|bt)[_. -])?(banda?|bande|波段|(?<![a-z])b)[_ -]?(\d{1,2})"
+    r"(?:[_ -]?vcid[_ -]?([12]))?(?!\d)"
+)
+# Bands as people and STAC catalogues call them. Only at the very end of a name, where nothing else is meant.
+_WORDS = {
+    "blue": "blue",
+    "green": "green",
+    "red": "red",
+    "nir": "nir(08)?",
+    "swir1": "swir_?16?",
+    "swir2": "swir_?22?",
+    "thermal": "thermal|tir|lwir(11)?",
+}
+_DERIVED = re.compile(r"ndvi|albedo|(?<![a-z])lst(?![a-z])|(^|_)gm_b\d")  # the last are Landsat 7's gap masks
 _QUALITY = re.compile(r"(?<![a-z])(qa[_ -]pixel|pixel[_ -]qa|bqa)(?![a-z])")
 _SCENE_NAMES = (  # each gives satellite, path, row and day
     (re.compile(r"l[cotem]0(\d)_(?:l[12]\w\w_)?(\d{3})(\d{3})_(\d{8})"), "%Y%m%d"),
@@ -37,14 +51,15 @@ class BandFile:
     # level-2, espa-sr, espa-toa, espa-bt, level-1, or plain where the name does not say; for a quality band,
     # qa_pixel, pixel_qa or bqa
     product: str
-    number: int | None  # None for a quality band
+    number: int | None  # None for a band that is named by a word
     vcid: int | None  # Landsat 7's thermal band: 1 is low gain, 2 high
     acquisition: Acquisition | None
+    word: str | None = None  # quality, thermal, or one of REFLECTIVE
 
     def role(self, sensor: str) -> tuple[str, int] | None:
         """The band's name, and for the thermal band its gain setting."""
         if self.number is None:
-            return "quality", 1
+            return (self.word, 1) if self.word else None
         number, vcid = self.number, self.vcid or 1
         if sensor != "OLI" and number >= 10:  # before 2012, B10 is band 1 and B62 is band 6 in high gain
             number, vcid = number // 10, number % 10 or 1
@@ -52,24 +67,34 @@ class BandFile:
 
 
 def parse_band_name(path: Path) -> BandFile | None:
-    name = path.stem.lower()
-    if re.search(r"(^|_)gm_b\d", name):  # Landsat 7's gap masks
-        return None
+    name = re.sub(r"(?<=[a-z])(?=B\d)", "_", path.stem).lower()  # clipB4
+    acquisition = acquisition_in(name)
     if quality := _QUALITY.search(name):
         product = re.sub("[ -]", "_", quality[1])
-        return BandFile(path, name[: quality.start()].rstrip("_. -"), product, None, None, acquisition_in(name))
+        return BandFile(path, name[: quality.start()].rstrip("_. -"), product, None, None, acquisition, "quality")
     bands = list(_BAND.finditer(name))
     if not bands:
+        for role, words in _WORDS.items():
+            if found := re.search(rf"(?<![a-z])({words})$", name):
+                prefix = name[: found.start()].rstrip("_. -")
+                return BandFile(path, prefix, _product_in(name), None, None, acquisition, role)
+        return None
+    if _DERIVED.search(name):
         return None
     kind, word, number, vcid = bands[-1].groups()
     if kind in ("toa", "bt") or (kind == "sr" and word == "band"):
         product = f"espa-{kind}"
-    elif kind or re.search(r"_l2s[pr]_", name):
-        product = "level-2"
     else:
-        product = "level-1" if re.search(r"_l1(tp|gt|gs)_", name) else "plain"
+        product = "level-2" if kind else _product_in(name)
     prefix = name[: bands[-1].start()].rstrip("_. -")
-    return BandFile(path, prefix, product, int(number), int(vcid) if vcid else None, acquisition_in(name))
+    return BandFile(path, prefix, product, int(number), int(vcid) if vcid else None, acquisition)
+
+
+def _product_in(name: str) -> str:
+    if re.search(r"_l2s[pr]_", name):
+        return "level-2"
+    before_collections = any(pattern.search(name) for pattern, _ in _SCENE_NAMES[2:])
+    return "level-1" if before_collections or re.search(r"_l1(tp|gt|gs)_", name) else "plain"
 
 
 def acquisition_in(name: str) -> Acquisition | None:

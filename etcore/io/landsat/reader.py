@@ -10,24 +10,13 @@ from rasterio.enums import Resampling
 from rasterio.windows import Window
 
 from etcore.arrays import Array
-from etcore.grid import Grid
 from etcore.io.landsat import masks
+from etcore.io.landsat.coding import Coding
 from etcore.io.landsat.names import REFLECTIVE
+from etcore.io.landsat.screen import CloudScreen, Spectrum
 from etcore.io.rasters import RasterReader
 from etcore.io.scene import CLOUD, LAND, NO_DATA, SHADOW, SNOW, WATER, Scene, SceneBlock
 from etcore.physics.surface import band_radiance, brightness_temperature
-
-
-@dataclass(frozen=True)
-class Coding:
-    """How a band's file holds its values."""
-
-    grid: Grid
-    gain: float = 1.0
-    offset: float = 0.0
-    lowest: float = 0.5  # below it lies fill, tagged or not
-    wrapped: bool = False  # 16-bit numbers saved as signed, so that the upper half is negative
-    kelvin_to_radiance: bool = False
 
 
 @dataclass(kw_only=True)
@@ -47,13 +36,11 @@ class LandsatScene(Scene):
             }
             screen = None
             if "shadow" not in masks.QUALITY_BITS.get(self.quality_layout or "", {}):
-                screen = masks.CloudScreen(
-                    partial(self._spectrum, readers), self.grid, self.sun, self.level == "surface"
-                )
+                screen = CloudScreen(partial(self._spectrum, readers), self.grid, self.sun, self.level == "surface")
             yield partial(self._block, readers, screen)
 
-    def _band(self, readers: dict[str, RasterReader], role: str, window: Window) -> Array:
-        values, coding = readers[role].read(window), self.codings[role]
+    def _calibrated(self, role: str, values: Array) -> Array:
+        coding = self.codings[role]
         if coding.wrapped:
             values[(values < -1) & (values != -9999) & (values != -32768)] += 65536
         values[(values < coding.lowest) | (values == 0)] = np.nan
@@ -62,17 +49,22 @@ class LandsatScene(Scene):
         return band_radiance(values, *self.planck) if coding.kelvin_to_radiance and self.planck else values
 
     def _values(self, readers: dict[str, RasterReader], window: Window) -> tuple[tuple[Array, ...], Array | None]:
-        thermal = self._band(readers, "thermal", window) if "thermal" in readers else None
-        return tuple(self._band(readers, role, window) for role in REFLECTIVE), thermal
+        stored = {role: reader.read(window) for role, reader in readers.items() if role != "quality"}
+        # Fill that is not tagged, whatever its number, is the same in every band.
+        fill = np.logical_and.reduce([values == stored["red"] for role, values in stored.items() if role != "red"])
+        for values in stored.values():
+            values[fill] = np.nan
+        thermal = self._calibrated("thermal", stored["thermal"]) if "thermal" in stored else None
+        return tuple(self._calibrated(role, stored[role]) for role in REFLECTIVE), thermal
 
     def _kelvin(self, thermal: Array | None) -> Array | None:
         return brightness_temperature(thermal, *self.planck) if thermal is not None and self.planck else thermal
 
-    def _spectrum(self, readers: dict[str, RasterReader], window: Window) -> masks.Spectrum:
+    def _spectrum(self, readers: dict[str, RasterReader], window: Window) -> Spectrum:
         bands, thermal = self._values(readers, window)
         return bands, self._kelvin(thermal)
 
-    def _block(self, readers: dict[str, RasterReader], screen: masks.CloudScreen | None, window: Window) -> SceneBlock:
+    def _block(self, readers: dict[str, RasterReader], screen: CloudScreen | None, window: Window) -> SceneBlock:
         bands, thermal = self._values(readers, window)
         temperature = self._kelvin(thermal)
         missing = np.isnan(sum(bands))
@@ -80,7 +72,7 @@ class LandsatScene(Scene):
         if screen:
             found["snow"] = masks.looks_like_snow(bands, temperature)
             found["cloud"] = screen.cloud(window)
-            found["shadow"] = screen.shadow(window, bands)
+            found["shadow"] = screen.shadow(window, bands, temperature)
         if self.quality_layout:
             quality = np.fmax(readers["quality"].read(window), -32768).astype(np.int32)
             quality[quality == -32768] = 0  # the other bands show where the fill is

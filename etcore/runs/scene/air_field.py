@@ -31,10 +31,14 @@ class Observation:
     basis: str  # "sub-daily readings", "daily records" or "typed in"
     spot: Spot
     air: Air
+    stand_ins: tuple[str, ...] = ()  # the fields of `air` that were not measured
 
 
 class AirField:
-    """Inverse distance between stations. Temperature and pressure go to sea level first, and back up at each pixel."""
+    """Inverse distance between stations. Temperature and pressure go to sea level first, and back up at each pixel.
+
+    A station's stand-in for what it did not measure counts only where no other station measured that either.
+    """
 
     def __init__(self, observations: Sequence[Observation], clear_sky: bool = False) -> None:
         self.observations = list(observations)
@@ -45,6 +49,10 @@ class AirField:
         for name in _TEMPERATURES:
             self._values[name] += atmosphere.LAPSE_RATE * self._heights
         self._values["pressure_kpa"] /= atmosphere.pressure(self._heights)
+        self._with_stand_ins = dict(self._values)
+        for name, values in self._with_stand_ins.items():
+            if not all(lacking := [name in o.stand_ins for o in observations]):
+                self._values[name] = np.where(lacking, np.nan, values)
         if clear_sky:
             self._values["transmissivity"][:] = self._values["daily_transmissivity"][:] = np.nan
 
@@ -63,8 +71,14 @@ class AirField:
         """How far off each station's value is when the others must supply it. Empty for a single station."""
         if len(self.observations) < 2:
             return {}
-        errors = {name: leave_one_out(self._values[name], self._lons, self._lats) for name in _CHECKED}
-        return {name: {"rmse": np.sqrt(np.mean(error**2)), "errors": error} for name, error in errors.items()}
+        return {name: self._check(name) for name in _CHECKED}
+
+    def _check(self, name: str) -> dict[str, Any]:
+        errors = leave_one_out(self._values[name], self._lons, self._lats)
+        rough = leave_one_out(self._with_stand_ins[name], self._lons, self._lats)
+        measured = np.isfinite(errors)
+        rmse = np.sqrt(np.mean(np.square(errors[measured] if measured.any() else rough)))
+        return {"rmse": rmse, "errors": np.where(measured, errors, rough), "measured": measured}
 
     def _weights(self, lon: Values, lat: Values) -> list[Values]:
         return inverse_distance_weights(self._lons, self._lats, lon, lat) if len(self.observations) > 1 else [1]

@@ -1,7 +1,7 @@
 """The reasons to refuse a run or to doubt its map, apart from those of the readers and of the model itself."""
 
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -26,11 +26,14 @@ def check_scene(scene: Scene, model: Model[Any, Any], time: datetime, moment: Mo
             f"{model.label} needs surface temperature, which {scene.id} lacks: {scene.no_thermal}. Add a thermal band, "
             "or use a model that needs none (crop-coefficient or pt-jpl)."
         )
+    if scene.named_day and scene.named_day not in (scene.day, time.astimezone(UTC).date()):
+        notes.warn(f"The scene's files are dated {scene.named_day}, but the time given is on {scene.day}. Check it.")
     lon, lat = scene.grid.centre
     height = float(np.degrees(np.arcsin(sun.sun_direction(lat, moment.day_of_year, moment.solar_hour(lon))[2])))
     if height < _LOWEST_SUN:
+        side = "above" if height > 0 else "below"
         raise EtError(
-            f"At {time.isoformat(timespec='minutes')} the sun was {abs(height):.0f}° {'above' if height > 0 else 'below'} "
+            f"At {time.isoformat(timespec='minutes')} the sun was {abs(height):.0f}° {side} "
             "the horizon there, too low for an ET map. Check the time and its zone."
         )
     if height < _LOW_SUN:
@@ -45,8 +48,8 @@ def check_air(scene: Scene, model: Model[Any, Any], air: Air, notes: Notes) -> N
     settings = model.settings
     if model.needs_wind_profile and air.wind_2m_ms < settings.lowest_wind:
         notes.warn(
-            f"The wind was calm at the overpass ({air.wind_2m_ms:.1f} m/s at 2 m). Wind profiles fail in calm air, so it "
-            f"was raised to {settings.lowest_wind:g} m/s, and the heat that goes into the air is less certain."
+            f"The wind was calm at the overpass ({air.wind_2m_ms:.1f} m/s at 2 m). Wind profiles fail in calm air, "
+            f"so it was raised to {settings.lowest_wind:g} m/s, and the heat that goes into the air is less certain."
         )
     if not scene.planck:
         return
@@ -59,15 +62,17 @@ def check_air(scene: Scene, model: Model[Any, Any], air: Air, notes: Notes) -> N
         )
         if water > 3:
             notes.warn(
-                f"The air is very humid ({water:.1f} cm of water vapour), and the temperature correction is poor above 3 cm. "
-                "A Level-2 scene has a better one."
+                f"The air is very humid ({water:.1f} cm of water vapour), and the temperature correction is poor "
+                "above 3 cm. A Level-2 scene has a better one."
             )
 
 
 def check_clear(name: str, pixels: Mapping[int, int]) -> None:
     clear, hidden = sum(pixels[state] for state in (LAND, WATER, SNOW)), pixels[CLOUD] + pixels[SHADOW]
+    if clear + hidden + pixels[NO_DATA] == 0:
+        raise EtError(f"No pixel has its centre in {name}, which is smaller or narrower than a pixel. Enlarge it.")
     if clear + hidden == 0:
-        raise EtError(f"{name} holds no data: every pixel is fill, or a gap in one of the bands.")
+        raise EtError(f"There is no data in {name}: every pixel is fill, or a gap in one of the bands.")
     if clear < _LEAST_CLEAR * (clear + hidden):
         raise EtError(
             f"{hidden / (clear + hidden):.1%} of {name} is under cloud or its shadow, which hides the ground. "
@@ -110,9 +115,7 @@ def review_map(name: str, tally: Tally, et0_mm: float, notes: Notes) -> None:
         )
     if (holes := tally.flags["dem_hole"] / max(pixels[LAND], 1)) > 0.001:
         tell = notes.warn if holes > 0.1 else notes.assume
-        tell(
-            f"The elevation model misses {holes:.1%} of the land, which was taken as level, at the nearest known height."
-        )
+        tell(f"The elevation model misses {holes:.1%} of the land, which was taken as level, at the nearest height.")
     if mean > 1.4 * et0_mm + 1:
         notes.warn(
             f"The mean ET, {mean:.1f} mm, is far above what well-watered grass would use that day ({et0_mm:.1f} mm). "

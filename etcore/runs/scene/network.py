@@ -12,7 +12,7 @@ from etcore.io.stations import Station, check_clock, load_mapping, read_stations
 from etcore.notes import Notes
 from etcore.runs.scene.air_field import Observation, Spot
 from etcore.runs.scene.forcing import Moment
-from etcore.runs.scene.observation import station_observation, typed_observation
+from etcore.runs.scene.observation import note_gaps, station_observation, typed_observation
 from etcore.runs.scene.request import SceneRequest
 from etcore.runs.station_export import notes_of, station_files
 from etcore.site import Site
@@ -26,9 +26,18 @@ _WORST_CLOCK_H = 1.5
 def gather_observations(
     request: SceneRequest, grid: Grid, time: datetime, day: date, dem: Dem | None, notes: Notes
 ) -> list[Observation]:
-    if not request.weather:
+    if request.weather:
+        observations = _from_stations(request, grid, time, day, dem, notes)
+    else:
         spot = _spot(request.site, grid, dem, notes)
-        return [typed_observation(request.typed, request.site, spot, Moment.of(time, day), notes)]
+        observations = [typed_observation(request.typed, request.site, spot, Moment.of(time, day), notes)]
+    note_gaps(observations, notes)
+    return observations
+
+
+def _from_stations(
+    request: SceneRequest, grid: Grid, time: datetime, day: date, dem: Dem | None, notes: Notes
+) -> list[Observation]:
     lon, lat = grid.centre
     with tempfile.TemporaryDirectory() as scratch:
         mapping = load_mapping(request.mapping) if request.mapping else None
@@ -37,16 +46,17 @@ def gather_observations(
     observations: list[Observation] = []
     passed_over: list[str] = []
     nearest_km = 0.0
-    for km, station in _by_distance(stations, grid, notes):
+    ranked = _by_distance(stations, grid, notes)
+    heights = [s.site.elevation for km, s in ranked if s.site.elevation is not None and km <= _TOO_FAR_KM]
+    for km, station in ranked:
         if used and (km > min(nearest_km + _NETWORK_REACH_KM, _TOO_FAR_KM) or len(used) == _MOST_STATIONS):
             notes.assume(f"The nearest {len(used)} of the {len(stations)} stations were used.")
             break
         own = Notes()
         try:
             _check_station(station, km, grid, time)
-            observation = station_observation(
-                station, request.typed, _spot(station.site, grid, dem, own), time, day, own
-            )
+            spot = _spot(station.site, grid, dem, own, heights[0] if heights else None)
+            observation = station_observation(station, request.typed, spot, time, day, own)
             if observation is None:
                 raise _no_readings(station, time, day)
         except EtError as error:
@@ -60,6 +70,8 @@ def gather_observations(
         raise EtError(passed_over[0])
     for reason in passed_over[:3]:
         notes.warn(f"A station was left out. {reason}")
+    if len(passed_over) > 3:
+        notes.warn(f"{len(passed_over) - 3} more station(s) were left out.")
     if nearest_km > _FAR_KM:
         notes.warn(
             f"The nearest station, {used[0].name}, is {nearest_km:,.0f} km from the scene, so its weather may not be "
@@ -97,8 +109,8 @@ def _check_station(station: Station, km: float, grid: Grid, time: datetime) -> N
     lon, lat = grid.centre
     if km > _TOO_FAR_KM:
         raise EtError(
-            f"Station {station.name} ({station.files[0]}) is {km:,.0f} km from the scene, too far to give its weather. It "
-            f"stands at latitude {station.site.lat:g}, longitude {station.site.lon:g}, and the scene at {lat:.2f}, "
+            f"Station {station.name} ({station.files[0]}) is {km:,.0f} km from the scene, too far to use. "
+            f"It stands at latitude {station.site.lat:g}, longitude {station.site.lon:g}, and the scene at {lat:.2f}, "
             f"{lon:.2f}. Check for a lost minus sign or swapped coordinates, or use a nearer station."
         )
     clock = check_clock(station, (lat, lon), around=time)
@@ -113,36 +125,41 @@ def _no_readings(station: Station, time: datetime, day: date) -> EtError:
     half_step = timedelta(0) if station.is_daily else station.step / 2
     first, last = (index[0] + half_step).date(), (index[-1] - half_step).date()
     if not first <= day <= last:
-        period = f"is of {first}" if first == last else f"runs from {first} to {last}"
+        period = f"covers only {first}" if first == last else f"runs from {first} to {last}"
         return EtError(
             f"The weather of {station.name} ({file}) {period}, but the scene is of another day, {day}. Use weather "
-            "from the scene's day, check the order of day and month in the dates, or type the values in."
+            "from the scene's day, check the order of day and month in the dates, or type the values in "
+            "instead of giving the file."
         )
     if station.is_daily:
         return EtError(
             f"{station.name} ({file}) has no lowest and highest temperature for {day}. Type in the air temperature."
         )
     return EtError(
-        f"{station.name} ({file}) has no air temperature near the overpass, at {time.astimezone(index.tz):%H:%M} on {day} "
-        f"by its clock ({station.site.timezone}). Check the time zone and the columns, or type the values in."
+        f"{station.name} ({file}) has no air temperature near the overpass, at {time.astimezone(index.tz):%H:%M} "
+        f"on {day} by its clock ({station.site.timezone}). Check the time zone and the columns, or type the values in."
     )
 
 
-def _spot(site: Site, grid: Grid, dem: Dem | None, notes: Notes) -> Spot:
+def _spot(site: Site, grid: Grid, dem: Dem | None, notes: Notes, neighbours: float | None = None) -> Spot:
+    """`neighbours` is the elevation of the other stations, which serves where nothing better is known."""
     lon, lat = grid.centre if site.lat is None or site.lon is None else (site.lon, site.lat)
     located = site.lat is not None and site.lon is not None
     mapped = dem.at(lon, lat) if dem and located else None
     if site.elevation is not None:
         if mapped is not None and abs(mapped - site.elevation) > 200:
             notes.warn(
-                f"The station's elevation is given as {site.elevation:,.0f} m, but the elevation model has {mapped:,.0f} m "
-                "there. Check that both are in metres."
+                f"The station's elevation is given as {site.elevation:,.0f} m, but the elevation model has "
+                f"{mapped:,.0f} m there. Check that both are in metres."
             )
         return Spot(lat, lon, site.elevation, located)
     if dem:
         elevation = dem.median if mapped is None else mapped
         notes.assume(f"The weather was taken to be measured at {elevation:,.0f} m, from the elevation model.")
         return Spot(lat, lon, elevation, located)
+    if neighbours is not None:
+        notes.warn(f"No elevation is given, so that of another station, {neighbours:,.0f} m, was assumed.")
+        return Spot(lat, lon, neighbours, located)
     notes.warn(
         "No elevation is given, so sea level was assumed. On high ground, give the elevation or an elevation model."
     )

@@ -21,19 +21,34 @@ from etcore.site import Site
 _LONGEST_GAP = timedelta(hours=3)
 _SPOT_READINGS = timedelta(minutes=15)  # a shorter mean is as good as a reading at its stamp
 _AT_OVERPASS = ("air_temp_c", "vapour_pressure_kpa", "wind_2m_ms", "sw_in_wm2", "pressure_kpa")
+_GAPS = {
+    "tmin_c": (
+        "lowest and highest temperature",
+        "The day's lowest and highest temperatures are not known, so the day was estimated from the overpass. "
+        "Give them, or a station record of the whole day, for a better daily ET.",
+    ),
+    "vapour_pressure_kpa": (
+        "humidity",
+        "There is no humidity for the day, so the dew point was taken as the day's lowest temperature.",
+    ),
+    "wind_2m_ms": (
+        "wind speed",
+        f"There is no wind speed for the day, so {fao56.DEFAULT_WIND:g} m/s was used. Type one in if you know it.",
+    ),
+}
 
 Readings = dict[str, float]  # by column; what is missing is absent
 
 
 def typed_observation(typed: TypedWeather, site: Site, spot: Spot, moment: Moment, notes: Notes) -> Observation:
     if missing := [name for name in ("air_temp", "rh", "wind") if getattr(typed, name) is None]:
-        flags = ", ".join(f"--{name.replace('_', '-')}" for name in missing)
+        words = {"air_temp": "air temperature (--air-temp)", "rh": "humidity (--rh)", "wind": "wind speed (--wind)"}
         raise EtError(
-            "The run needs the weather at the overpass. Give a station file (--weather), or type in the air "
-            f"temperature, humidity and wind (missing: {flags})."
+            "The run needs the weather at the overpass. Give a station file, or type in the "
+            f"{' and the '.join(words[name] for name in missing)}."
         )
-    notes.assume("The weather was typed in, and the sky was taken as clear all day.")
-    return Observation("Typed in", "typed in", spot, _air({}, {}, typed, site, spot, moment, notes))
+    notes.assume("The weather was typed in.")
+    return Observation("Typed in", "typed in", spot, *_air({}, {}, typed, site, spot, moment, notes))
 
 
 def station_observation(
@@ -64,12 +79,22 @@ def station_observation(
         return None
     if typed != TypedWeather():
         notes.assume("The values that were typed in replace the station's.")
-    air = _air(now, daily, typed, Site(wind_height=station.site.wind_height), spot, moment, notes)
-    if np.isnan(air.daily_transmissivity):
-        notes.assume("With no radiation or sunshine measured for the whole day, the sky was taken as clear all day.")
-    elif "sw_in_wm2" not in daily:
+    air, stand_ins = _air(now, daily, typed, Site(wind_height=station.site.wind_height), spot, moment, notes)
+    if not np.isnan(air.daily_transmissivity) and "sw_in_wm2" not in daily:
         notes.assume("The day's sunlight was estimated from its hours of sunshine.")
-    return Observation(station.name, basis, spot, air)
+    return Observation(station.name, basis, spot, air, stand_ins)
+
+
+def note_gaps(observations: list[Observation], notes: Notes) -> None:
+    """Says what stood in for each quantity that was not measured."""
+    for name, (quantity, warning) in _GAPS.items():
+        lacking = [observation.name for observation in observations if name in observation.stand_ins]
+        if len(lacking) == len(observations):
+            notes.warn(warning)
+        elif lacking:
+            notes.assume(f"{', '.join(lacking)} gave no {quantity}, so the other stations' was used there.")
+    if all(np.isnan(observation.air.daily_transmissivity) for observation in observations):
+        notes.assume("With no radiation or sunshine measured for the whole day, the sky was taken as clear all day.")
 
 
 def _around(station: Station, time: datetime) -> pd.DataFrame:
@@ -94,28 +119,27 @@ def _at_overpass(station: Station, time: datetime) -> Readings:
 
 def _air(
     now: Readings, daily: Readings, typed: TypedWeather, site: Site, spot: Spot, moment: Moment, notes: Notes
-) -> Air:
+) -> tuple[Air, tuple[str, ...]]:
+    """The air, and which of its fields are stand-ins."""
+    stand_ins = []
     temp = now["air_temp_c"] if typed.air_temp is None else typed.air_temp
     tmin, tmax = (daily.get("tmin_c"), daily.get("tmax_c")) if typed.tmin is None else (typed.tmin, typed.tmax)
     if tmin is None or tmax is None:
         tmin, tmax = estimated_extremes(temp)
-        notes.warn(
-            "The day's lowest and highest temperatures are not known, so the day was estimated from the overpass. "
-            "Give them, or a station record of the whole day, for a better daily ET."
-        )
+        stand_ins += ["tmin_c", "tmax_c"]
     vapour = now.get("vapour_pressure_kpa", daily.get("vapour_pressure_kpa"))
     if typed.rh is not None:
         vapour = atmosphere.saturation_vapour_pressure(temp) * typed.rh / 100
     elif vapour is None:
         vapour = atmosphere.saturation_vapour_pressure(tmin)
-        notes.warn("There is no humidity for the day, so the dew point was taken as the day's lowest temperature.")
+        stand_ins += ["vapour_pressure_kpa", "daily_vapour_pressure_kpa"]
     wind = now.get("wind_2m_ms", daily.get("wind_2m_ms"))
     if typed.wind is not None:
         wind = atmosphere.wind_at_2m(typed.wind, site.wind_height or 2)
     elif wind is None:
         wind = fao56.DEFAULT_WIND
-        notes.warn(f"There is no wind speed for the day, so {wind:g} m/s was used. Type one in if you know it.")
-    return Air(
+        stand_ins += ["wind_2m_ms", "daily_wind_2m_ms"]
+    air = Air(
         air_temp_c=temp,
         vapour_pressure_kpa=vapour,
         wind_2m_ms=wind,
@@ -127,13 +151,15 @@ def _air(
         daily_wind_2m_ms=daily.get("wind_2m_ms", wind),
         daily_transmissivity=_daily_transmissivity(daily, spot, moment, notes),
     )
+    return air, tuple(stand_ins)
 
 
 def _pressure(measured: float | None, elevation: float, notes: Notes) -> float:
     standard = float(atmosphere.pressure(elevation))
     if measured is not None and abs(measured / standard - 1) > 0.035:
         notes.assume(
-            f"The pressure of {measured:.1f} kPa does not fit the elevation (is it reduced to sea level?) and was not used."
+            f"The pressure of {measured:.1f} kPa does not fit the elevation (is it reduced to sea level?) and was "
+            "not used."
         )
         return standard
     return measured or standard

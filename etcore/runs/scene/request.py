@@ -74,6 +74,7 @@ def parse_time(value: str | datetime | None) -> datetime | None:
             ) from None
     if value is not None and value.tzinfo is None:
         raise EtError(
-            f"The time {value:%Y-%m-%d %H:%M} does not say its zone. End it with Z for UTC, or an offset such as -03:00."
+            f"The time {value:%Y-%m-%d %H:%M} does not say its zone. End it with Z for UTC, or an offset such as "
+            "-03:00."
         )
     return value
