@@ -7,4 +7,6 @@ RASTER_PIXELS = 400_000_000
 RASTER_BLOCK_BYTES = 512 * 1024**2  # a tile or strip, which is unpacked whole to read any pixel of it
 TABLE_ROWS = 5_000_000
 TABLE_COLUMNS = 2_000
+WORKBOOK_BYTES = 512 * 1024**2  # unpacked
+WORKBOOK_CELLS = 20_000_000  # from A1 to the furthest cell of a sheet
 METADATA_BYTES = 2 * 1024**2
