@@ -253,6 +253,12 @@ def test_a_file_with_no_place_is_not_laid_on_a_map(tmp_path):
         image.read(Grid(CRS.from_epsg(4326), Affine(1, 0, 0, 0, -1, 0), 1, 1))
 
 
+@pytest.mark.parametrize("typed", ["EPSG:25830", " epsg:25830", "25830", CRS.from_epsg(25830).to_wkt()])
+def test_a_typed_coordinate_system_places_a_file(tmp_path, typed):
+    (image,) = read_modis([write_raster(tmp_path / ET, row([80], "int16"), crs=None)], typed)
+    assert image.grid.crs.to_epsg() == 25830
+
+
 def test_other_files_are_not_taken_for_modis(tmp_path):
     names = ["dem.tif", "MOD09GA.A2006161.tif", "MOD11A1.A2006161.hdf.xml", "MOD11A1/dem.tif", "MOD11A1/2006-06-10.tif"]
     assert [is_modis(tmp_path / name) for name in names] == [False, False, False, False, True]

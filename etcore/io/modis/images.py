@@ -1,5 +1,6 @@
 """A MODIS image: one product for one period, from however many tiles and layer files."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -169,7 +170,11 @@ def describe_modis(path: Path) -> dict[str, Any]:
 
 
 def _parse_crs(crs: str | CRS | None) -> CRS | None:
+    """A code or WKT only: GDAL's own parser would fetch a URL, or read a file of that name."""
+    if not crs or isinstance(crs, CRS):
+        return crs or None
+    code = re.fullmatch(r"(?:(EPSG|ESRI)\s*:\s*)?(\d{4,6})", str(crs).strip().upper())
     try:
-        return CRS.from_user_input(crs) if crs else None
+        return CRS.from_authority(code[1] or "EPSG", code[2]) if code else CRS.from_wkt(crs)
     except (CRSError, ValueError):
         raise EtError(f"'{crs}' is not a coordinate system. Give a code such as EPSG:25830.") from None
