@@ -109,6 +109,8 @@ def _entries(path: Path) -> Iterator[tuple[str, str, str]]:
     raw = path.read_bytes()
     encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     text = raw.decode(encoding, errors="replace").replace("\0", "").strip()
+    if not text:
+        raise ValueError("it is empty, as after a download that stopped early")
     if text.startswith("{"):
         yield from _json_entries("", json.loads(text))
     elif text.startswith("<"):

@@ -91,8 +91,9 @@ class CloudScreen:
             cloud = ndimage.binary_opening(cloud, np.ones((2, 2)))
         veil = ground & (haze > min(background + 0.012, most)) & (temperature < usual - 1)
         cloud = ndimage.binary_dilation(cloud, iterations=math.ceil(_VEIL_REACH_M / self._cell_m), mask=veil)
-        if cloud.sum() > max(snow.sum(), 0.8 * ground.sum()):  # the icy tops of an overcast look like snow
-            cloud |= snow
+        if cloud.sum() > max(snow.sum(), 0.8 * ground.sum()):
+            # An overcast: its icy tops look like snow, and its thin parts were taken for the darkest land.
+            cloud |= snow | (ground & (haze > least))
         return np.asarray(cloud)
 
     def _look_over(self, read: Callable[[Window], Spectrum], grid: Grid) -> _Cells:
