@@ -99,4 +99,7 @@ def _pack(tar: tarfile.TarFile, path: Path) -> None:
 
 
 if __name__ == "__main__":
-    print(make_archive(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else FULL_SIDE))
+    place, pixels = Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else FULL_SIDE
+    print(make_archive(place, pixels))
+    for base_map in ("dem.tif", "land_cover.tif"):
+        make_base_map(place, base_map, pixels)

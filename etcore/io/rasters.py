@@ -11,6 +11,7 @@ import numpy as np
 import rasterio
 from rasterio.crs import CRS
 from rasterio.enums import Interleaving, Resampling
+from rasterio.env import env_ctx_if_needed
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 from rasterio.vrt import WarpedVRT
@@ -193,7 +194,7 @@ class RasterReader:
 
     def _read_from_handle(self, window: Window) -> Array:
         try:
-            with rasterio.Env():
+            with env_ctx_if_needed():
                 stored = self._handle().read(self._band, window=window)
         except RasterioError:
             raise damaged(self.path) from None

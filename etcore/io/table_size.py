@@ -52,7 +52,7 @@ def require_workbook_within_limits(path: Path) -> None:
                 if rows * columns > limits.WORKBOOK_CELLS:
                     raise EtError(
                         f"{path.name} has a sheet of {rows:,} rows by {columns:,} columns, over the limit of "
-                        f"{limits.WORKBOOK_CELLS:,} cells. Delete any stray cells far from the table, or save it as CSV."
+                        f"{limits.WORKBOOK_CELLS:,} cells. Delete stray cells far from the table, or save it as CSV."
                     )
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
         raise EtError(f"{path.name} is a damaged workbook. Save it again as .xlsx or CSV.") from None

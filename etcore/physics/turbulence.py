@@ -14,7 +14,7 @@ BLENDING_HEIGHT = 200.0
 UPPER_HEIGHT = 2.0  # dT is taken between a lower height and this one
 STATION_ROUGHNESS = 0.0148  # m: grass 0.12 m tall
 _MOST_STABLE = 1 / UPPER_HEIGHT  # 1/L, where the linear stable form ends
-_NEWTON_ROUNDS = 4
+_NEWTON_ROUNDS = 2
 _STABLE_ROUNDS = 12
 
 
@@ -44,7 +44,7 @@ def layer_for_heat(
     log_height = np.log(BLENDING_HEIGHT / roughness)
     friction = neutral_layer(wind_200m, roughness, lower_height)[0]
     for _ in range(60):
-        momentum, heat_profile, _ = _unstable_profiles(buoyancy / friction**3, log_height, lower_height)
+        momentum, heat_profile, _, _ = _unstable_profiles(buoyancy / friction**3, log_height, lower_height)
         # Plain substitution swings ever wider in light wind; half steps in the logarithm always settle.
         friction = np.sqrt(friction * KARMAN * wind_200m / np.maximum(momentum, 0.5))
     resistance = heat_profile / (KARMAN * friction)
@@ -63,27 +63,28 @@ def sensible_heat(
     return np.asarray((density * wind_200m * (SPECIFIC_HEAT * KARMAN**2)) * difference / profiles)
 
 
-def _unstable_profiles(instability: Values, log_height: Values, lower_height: float) -> tuple[Values, Values, Values]:
-    """For instability = -1/L: the momentum and heat profiles, and the slope of ln(momentum²/heat) in ln(-1/L)."""
+def _unstable_profiles(instability: Values, log_height: Values, lower_height: float) -> tuple[Values, ...]:
+    """For instability = -1/L: the momentum and heat profiles, and the slope of each one's logarithm in ln(-1/L)."""
     x_squared = np.sqrt(1 + 16 * BLENDING_HEIGHT * instability)
     x = np.sqrt(x_squared)
     psi_m = np.log(np.square(1 + x) * (1 + x_squared)) - 2 * np.arctan(x) + (math.pi / 2 - math.log(8))
     upper, lower = np.sqrt(1 + 16 * UPPER_HEIGHT * instability), np.sqrt(1 + 16 * lower_height * instability)
     momentum = log_height - psi_m
     heat = math.log(UPPER_HEIGHT / lower_height) - 2 * np.log((1 + upper) / (1 + lower))
-    return momentum, heat, (2 / x - 2) / momentum + (1 / lower - 1 / upper) / heat
+    return momentum, heat, (1 / x - 1) / momentum, (1 / upper - 1 / lower) / heat
 
 
 def _solve_unstable(richardson: Array, log_height: Array, roughness: Array, lower_height: float) -> Array:
     """The product of the two profiles, by Newton's method in ln(-1/L)."""
     most_unstable = 0.2 / roughness  # keeps the momentum profile positive over tall canopy in calm air
     instability = np.minimum(richardson * np.square(log_height) * 0.15, most_unstable)
-    for _ in range(_NEWTON_ROUNDS - 1):
-        momentum, heat, slope = _unstable_profiles(instability, log_height, lower_height)
+    for _ in range(_NEWTON_ROUNDS):
+        momentum, heat, momentum_slope, heat_slope = _unstable_profiles(instability, log_height, lower_height)
         miss = np.log(richardson * np.square(momentum) / (heat * instability))
-        instability = np.minimum(instability * np.exp(miss / (1 - slope)), most_unstable)
-    momentum, heat, _ = _unstable_profiles(instability, log_height, lower_height)
-    return np.asarray(momentum * heat)
+        last = instability
+        instability = np.minimum(last * np.exp(miss / (1 - 2 * momentum_slope + heat_slope)), most_unstable)
+    # The last step is so small that the profiles can follow it along their slopes.
+    return np.asarray(momentum * heat * np.exp((momentum_slope + heat_slope) * np.log(instability / last)))
 
 
 def _solve_stable(richardson: Array, log_height: Array, lower_height: float) -> Array:

@@ -6,11 +6,13 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from rasterio.env import set_gdal_config
+import numpy as np
+from rasterio.env import Env, set_gdal_config
 
 BLOCK = 512
 THREADS = min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 _GDAL_CACHE_BYTES = 192 * 1024**2  # left alone, GDAL takes a twentieth of the machine's memory
+_WARM_UP_BYTES = 30 * 1024**2
 
 Item = TypeVar("Item")
 Output = TypeVar("Output")
@@ -36,15 +38,22 @@ def map_blocks(
 ) -> Generator[tuple[Item, Output]]:
     """Compute each block on a pool of threads and yield them in order. Only a few are in memory at a time."""
     set_gdal_config("GDAL_CACHEMAX", _GDAL_CACHE_BYTES)
+    # Once glibc has freed an array this large, it keeps smaller ones for reuse rather than map each afresh.
+    np.empty(_WARM_UP_BYTES, np.uint8)
+
+    def in_gdal(block: Item) -> Output:
+        with Env():  # one for the block, rather than one for each of its reads
+            return compute(block)
+
     ahead = 2 * threads
     pool = ThreadPoolExecutor(threads, thread_name_prefix="etcore-block")
     try:
-        pending: deque[Future[Output]] = deque(pool.submit(compute, block) for block in blocks[:ahead])
+        pending: deque[Future[Output]] = deque(pool.submit(in_gdal, block) for block in blocks[:ahead])
         for index, block in enumerate(blocks):
             progress.report(doing, index / len(blocks))
             output = pending.popleft().result()
             if index + ahead < len(blocks):
-                pending.append(pool.submit(compute, blocks[index + ahead]))
+                pending.append(pool.submit(in_gdal, blocks[index + ahead]))
             yield block, output
     finally:
         pool.shutdown(cancel_futures=True)

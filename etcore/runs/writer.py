@@ -119,15 +119,14 @@ class ResultWriter:
     def _store(self, layer: Layer) -> tuple[Layer, Histogram | None]:
         dataset, histogram = self._datasets[layer.name], None
         written, final = Path(dataset.name), self._draft / layer.file
-        with rasterio.Env():
-            geotiff.close(dataset, layer)
-            if layer.kind == "values" and layer.display_range is None:
-                layer = replace(layer, display_range=_display_range(written, layer, self._grid))
-            if written != final:
-                if layer.kind == "values" and math.prod(self._grid.shape) >= histograms.STORED_FROM_PIXELS:
-                    with RasterReader(written, self._grid) as reader:
-                        histogram = histograms.count_pixels(reader, layer, threads=1)
-                geotiff.optimise(written, final, layer)
+        geotiff.close(dataset, layer)
+        if layer.kind == "values" and layer.display_range is None:
+            layer = replace(layer, display_range=_display_range(written, layer, self._grid))
+        if written != final:
+            if layer.kind == "values" and math.prod(self._grid.shape) >= histograms.STORED_FROM_PIXELS:
+                with RasterReader(written, self._grid) as reader:
+                    histogram = histograms.count_pixels(reader, layer, threads=1)
+            geotiff.optimise(written, final, layer)
         return layer, histogram
 
 

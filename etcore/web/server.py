@@ -27,6 +27,7 @@ _OPTIONS = {
     "client.showErrorDetails": "none",
     "server.fileWatcherType": "none",
     "runner.magicEnabled": False,
+    "runner.postScriptGC": False,  # a full collection at each tick of a progress bar would stall the run
     "theme.baseFontSize": 15,
     "theme.headingFontSizes": ["1.9rem", "1.45rem", "1.2rem", "1.05rem"],
     "theme.light.primaryColor": "#0b6e99",

@@ -38,7 +38,7 @@ _WEATHER_LAYERS = (
 # Values are stored in steps far finer than their error. Powers of two leave zero bits, which halves the files.
 _STEPS = {"W/m²": 2**-4, "K": 2**-8, "°C": 2**-8, "mm/day": 2**-10}
 _FINEST_STEP = 2**-13
-_CHUNK = 1 << 16  # pixels computed at once: their arrays stay in the processor's cache
+CHUNK = 1 << 16  # pixels computed at once: their arrays stay in the processor's cache
 
 
 @dataclass
@@ -88,8 +88,8 @@ class BlockMaker:
         tally = Tally(Counter(dict(enumerate(np.bincount(state[inside]).tolist()))))
         units = {layer.name: layer.unit for layer in self.layers if layer.kind == "values"}
         maps = {name: np.full(state.size, np.nan, np.float32) for name in units}
-        for start in range(0, len(clear), _CHUNK):
-            index = clear[start : start + _CHUNK]
+        for start in range(0, len(clear), CHUNK):
+            index = clear[start : start + CHUNK]
             surface, weather, ground = self.source.inputs(block, index)
             outputs = self.model.compute(surface, weather, self.calibration)
             values = {

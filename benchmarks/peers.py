@@ -1,0 +1,144 @@
+"""Sensible heat beside GRASS GIS, and SEBS beside pyTSEB, on the same arrays and on one core.
+
+python -m benchmarks.peers
+
+It needs `grass` on the PATH (Debian's grass-core) and pyTSEB importable, and leaves out a peer that is absent.
+"""
+
+import importlib.util
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from etcore.arrays import Array
+from etcore.models import balance
+from etcore.models.inputs import Surface, Weather
+from etcore.models.registry import make_model
+from etcore.notes import Notes
+from etcore.physics import atmosphere, radiation, turbulence
+from etcore.runs.demo import valley_request
+from etcore.runs.engine import Progress
+from etcore.runs.scene.blocks import CHUNK
+from etcore.runs.scene.run import _opened
+from etcore.runs.scene.survey import look_over
+
+SIDE = 2000
+REPEATS = 3
+# Runs inside a GRASS session, so that starting GRASS and importing the arrays are not counted.
+_TIMER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(time.perf_counter() - start, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]))
+"""
+
+Times = tuple[float, float]  # wall, CPU
+
+
+def best_of(work: Callable[[], Any]) -> tuple[Times, Any]:
+    times = []
+    for _ in range(REPEATS):
+        wall, cpu = time.perf_counter(), time.process_time()
+        outcome = work()
+        times.append((time.perf_counter() - wall, time.process_time() - cpu))
+    return min(times), outcome
+
+
+def in_chunks(compute: Callable[[slice], Array]) -> Array:
+    """As a scene run calls a model."""
+    return np.concatenate([compute(slice(start, start + CHUNK)) for start in range(0, SIDE**2, CHUNK)])
+
+
+def report(what: str, ours: Times, peer: str, theirs: Times, own_heat: Array, their_heat: Array) -> None:
+    both = np.isfinite(own_heat) & np.isfinite(their_heat)
+    print(
+        f"{what}: {ours[0]:.2f} s ({ours[1]:.2f} s CPU); {peer}: {theirs[0]:.2f} s ({theirs[1]:.2f} s CPU); "
+        f"{theirs[0] / ours[0]:.1f} times as fast ({theirs[1] / ours[1]:.1f} by CPU). "
+        f"Mean H {own_heat[both].mean():.0f} and {their_heat[both].mean():.0f} W/m², "
+        f"r {np.corrcoef(own_heat[both], their_heat[both])[0, 1]:.2f}",
+        flush=True,
+    )
+
+
+def beside_grass(surface: Surface, weather: Weather, model: Any, calibration: Any, scratch: Path) -> None:
+    rn = balance.net_radiation(surface, weather)
+    g, density = balance.soil_heat(rn, surface, weather, model.settings), balance.air_density(weather)
+    lst = surface.lst + np.float32(atmosphere.LAPSE_RATE) * (surface.elevation - calibration.elevation)
+    roughness = np.maximum(0.018 * surface.lai, 0.011)  # GRASS leaves out anything smoother
+    wind = np.float32(turbulence.wind_aloft(np.median(weather.wind_2m_ms), turbulence.BLENDING_HEIGHT))
+    ours, heat = best_of(
+        lambda: in_chunks(
+            lambda part: turbulence.sensible_heat(
+                calibration.slope * (lst[part] - calibration.cold_lst),
+                lst[part],
+                density[part],
+                wind,
+                roughness[part],
+                0.1,
+            )
+        )
+    )
+
+    def grass(*command: object) -> str:
+        arguments = ["grass", str(scratch / "place" / "PERMANENT"), "--exec", *map(str, command)]
+        ended = subprocess.run(arguments, check=False, capture_output=True, text=True)
+        return sys.exit(ended.stderr) if ended.returncode else ended.stdout
+
+    subprocess.run(["grass", "-c", "XY", str(scratch / "place"), "-e"], check=True, capture_output=True)
+    grass("g.region", f"n={SIDE}", "s=0", f"e={SIDE}", "w=0", "res=1")
+    friction = turbulence.neutral_layer(wind, roughness, 0.1)[0]
+    inputs = {
+        "netradiation": rn,
+        "soilheatflux": g,
+        "aerodynresistance": roughness,  # which is what it takes this for
+        "temperaturemeansealevel": lst,
+        "vapourpressureactual": np.broadcast_to(weather.vapour_pressure_kpa, lst.shape),
+    }
+    place = (f"north={SIDE}", "south=0", f"east={SIDE}", "west=0", f"rows={SIDE}", f"cols={SIDE}")
+    for name, values in inputs.items():
+        values.astype(np.float64).tofile(scratch / "array")
+        grass("r.in.bin", "-d", f"input={scratch / 'array'}", f"output={name}", "bytes=8", *place)
+    options = [*(f"{name}={name}" for name in inputs), f"frictionvelocitystar={np.median(friction)}", "output=heat"]
+    # It finds its own anchors: in GRASS 8.2 it fails with anchors that are given.
+    timed = (sys.executable, "-c", _TIMER, "i.eb.hsebal01", "-a", "--overwrite", *options)
+    wall, cpu = min(tuple(map(float, grass(*timed).split())) for _ in range(REPEATS))
+    grass("r.out.bin", "-f", "input=heat", f"output={scratch / 'heat'}", "bytes=4", "null=nan")
+    report("SEBAL's H", ours, "i.eb.hsebal01", (wall, cpu), heat, np.fromfile(scratch / "heat", np.float32))
+
+
+def beside_pytseb(surface: Surface, weather: Weather, model: Any, calibration: Any) -> None:
+    from pyTSEB.TSEB import OSEB
+
+    ours, heat = best_of(
+        lambda: in_chunks(lambda part: model.compute(surface.take(part), weather.take(part), calibration).layers["h"])
+    )
+    air_k, roughness = weather.air_temp_c + atmosphere.ZERO_CELSIUS, np.maximum(0.018 * surface.lai, 0.005)
+    air = (air_k, turbulence.wind_aloft(weather.wind_2m_ms, 100), 10 * weather.vapour_pressure_kpa)
+    sky = ((1 - surface.albedo) * weather.sw_in, radiation.longwave_from_humidity(air_k, weather.vapour_pressure_kpa))
+    ground = (surface.emissivity, roughness, 4.9 * roughness, 100, 100)
+    with np.errstate(all="ignore"):
+        theirs, fluxes = best_of(lambda: OSEB(surface.lst, *air, 10 * weather.pressure_kpa, *sky, *ground, kB=2.3))
+    report("SEBS", ours, "pyTSEB's OSEB", theirs, heat, fluxes[3])
+
+
+def main() -> None:
+    sebal, sebs, notes = make_model("sebal", None, {}), make_model("sebs", None, {}), Notes()
+    with _opened(valley_request(), sebal, notes) as (source, _), tempfile.TemporaryDirectory() as scratch:
+        survey = look_over(source, None, notes, Progress()).survey
+        land = survey.take(np.resize(np.flatnonzero(survey.land), SIDE**2))
+        print(f"{SIDE**2:,} land pixels of the demo's summer scene, repeated; the best of {REPEATS}")
+        if shutil.which("grass"):
+            beside_grass(land.surface, land.weather, sebal, sebal.calibrate(survey, notes), Path(scratch))
+        if importlib.util.find_spec("pyTSEB"):
+            beside_pytseb(land.surface, land.weather, sebs, sebs.calibrate(survey, notes))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,119 @@
+"""Time and memory of whole scenes, from the archive to the finished result, beside the floor.
+
+python -m benchmarks.scenes [--folder DIR] [--side PIXELS] [MODEL...]
+
+The floor only unpacks and reads the inputs, and writes the same outputs with the same writer.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from rasterio.windows import Window
+
+from benchmarks.big_scene import FULL_SIDE, WEATHER
+from etcore.arrays import Array
+from etcore.io.archives import list_files
+from etcore.io.rasters import RasterReader, open_raster
+from etcore.notes import Notes
+from etcore.runs.engine import BLOCK, Progress, map_blocks
+from etcore.runs.results import Result
+from etcore.runs.writer import ResultWriter
+
+
+@dataclass(frozen=True)
+class Cost:
+    wall: float
+    cpu: float
+    peak_mb: float
+
+    def __str__(self) -> str:
+        return f"{self.wall:5.1f} s, {self.cpu:5.1f} s CPU, {self.peak_mb:4.0f} MB"
+
+
+def measure(*arguments: object) -> Cost:
+    """Of a Python process of its own, from its start. Needs Linux or macOS."""
+    os.sync()  # or it would pay for writing out what the last one left in the cache
+    start = time.perf_counter()
+    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    _, process.returncode, usage = os.wait4(process.pid, 0)
+    if process.returncode:
+        sys.exit(f"{arguments} failed")
+    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, megabytes)
+
+
+def run(archive: Path, model: str, out: Path, *options: object) -> Cost:
+    shutil.rmtree(out, ignore_errors=True)
+    return measure("-m", "etcore", "run", archive, "--model", model, "--weather", WEATHER, "--out", out, *options)
+
+
+def floor(archive: str, made: str, out: str) -> None:
+    """One block from the middle of the real result stands for all, with the scene's own fill, to compress alike."""
+    result = Result(made)
+    grid, middle = result.grid, Window(result.grid.width // 2, result.grid.height // 2, BLOCK, BLOCK)
+    samples, fills = {}, {}
+    for name in result.layers:
+        with open_raster(result.path(name)) as dataset:
+            samples[name], fills[name] = np.squeeze(dataset.read(window=middle)), dataset.nodata
+    with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
+        files = [path for path in list_files([Path(archive)], Path(scratch)) if path.suffix == ".TIF"]
+        readers = [stack.enter_context(RasterReader(path)) for path in files]
+
+        def block(window: Window) -> dict[str, Array]:
+            bands = [reader.read(window) for reader in readers]
+            gap, part = np.isnan(bands[-1]), np.s_[..., : window.height, : window.width]
+            return {name: np.where(gap, v.dtype.type(fills[name]), v[part]) for name, v in samples.items()}
+
+        writer = stack.enter_context(ResultWriter(Path(out), grid))
+        for layer in result.layers.values():
+            writer.add(layer)
+        for window, maps in map_blocks(block, list(grid.windows(BLOCK)), Progress(), ""):
+            for name, values in maps.items():
+                writer.write(name, window, values)
+        writer.finish(kind="floor", title="Floor", notes=Notes(), record={}, progress=Progress())
+
+
+def megabytes(folder: Path) -> float:
+    return sum(path.stat().st_size for path in folder.iterdir()) / 2**20
+
+
+def made(folder: Path, side: int) -> Path:
+    """In another process, whose memory the measured ones do not inherit."""
+    command = [sys.executable, "-m", "benchmarks.big_scene", str(folder), str(side)]
+    return Path(subprocess.run(command, check=True, capture_output=True, text=True).stdout.strip())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("models", nargs="*", default=["sebal", "sebs", "ensemble"])
+    parser.add_argument("--folder", type=Path, help="Keeps the scenes here for another run. They need 8 GB at most.")
+    parser.add_argument("--side", type=int, default=FULL_SIDE)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, out, copy = options.folder or Path(scratch), Path(scratch, "result"), Path(scratch, "floor")
+        whole, tenth = made(folder, options.side), made(folder, round(options.side / 10**0.5))
+        print(f"{options.side} x {options.side} pixels, {whole.stat().st_size >> 20} MB; load {os.getloadavg()[0]:.1f}")
+        for model in options.models:
+            cost = run(whole, model, out)
+            least = measure("-c", "import sys, benchmarks.scenes as s; s.floor(*sys.argv[1:])", whole, out, copy)
+            print(f"{model:9} {cost}; {len(Result(out).layers)} layers, {megabytes(out):.0f} MB")
+            print(f"  floor   {least}; {megabytes(copy):.0f} MB; ratio {cost.wall / least.wall:.2f}", flush=True)
+            shutil.rmtree(copy)
+            if model == "sebal":
+                small = run(tenth, model, out)
+                print(f"  a tenth {small}; ten times the pixels take {cost.wall / small.wall:.1f} times as long")
+                maps = ("--dem", whole.with_name("dem.tif"), "--land-cover", whole.with_name("land_cover.tif"))
+                print(f"  with a DEM and land cover {run(whole, model, out, *maps)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
