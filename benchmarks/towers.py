@@ -19,7 +19,7 @@ from scipy.optimize import minimize
 
 from etcore.arrays import Array
 from etcore.models import ensemble
-from etcore.models.accuracy import SCORES_FILE
+from etcore.models.accuracy import NO_THERMAL, SCORES_FILE
 from etcore.models.registry import MODELS, make_model
 from etcore.notes import Notes
 from etcore.runs.points import points_et
@@ -137,10 +137,10 @@ def measure(table: pd.DataFrame) -> dict[str, Any]:
     others = {
         "geesebal": table["geesebal_et_mm"].to_numpy(),
         "naive": (table["ndvi"] * table["sw_in_24h_wm2"] / 45).to_numpy(),
-        "Ensemble, constants cross-validated": cross_validated_constants(table, members),
-        "Ensemble with no thermal band": estimate(table.assign(lst_k=np.nan), "ensemble"),
-        "SEBAL, `yellow-river-delta`": estimate(table, "sebal", "yellow-river-delta"),
-        "SEBS, `nanjing`": estimate(table, "sebs", "nanjing"),
+        "ensemble, constants cross-validated": cross_validated_constants(table, members),
+        f"ensemble, {NO_THERMAL}": estimate(table.assign(lst_k=np.nan), "ensemble"),
+        "sebal, yellow-river-delta": estimate(table, "sebal", "yellow-river-delta"),
+        "sebs, nanjing": estimate(table, "sebs", "nanjing"),
     }
     return {
         "rows": len(table),
@@ -156,7 +156,8 @@ def as_markdown(scores: dict[str, Any]) -> str:
     lines = ["| Model | Rows | RMSE | MAE | Bias | r | RMSE, cropland |", "|---|--:|--:|--:|--:|--:|--:|"]
     for name, groups in everything.items():
         figures = "{n:,} | {rmse:.2f} | {mae:.2f} | {bias:+.2f} | {r:.2f}".format(**groups["all"])
-        lines.append(f"| {LABELS.get(name, name)} | {figures} | {groups['CRO']['rmse']:.2f} |")
+        model, comma, variant = name.partition(", ")
+        lines.append(f"| {LABELS[model]}{comma}{variant} | {figures} | {groups['CRO']['rmse']:.2f} |")
     lines += ["", "By land cover, as RMSE (bias):", "", f"| Land cover | Rows | {' | '.join(LABELS.values())} |"]
     lines.append("|---|" + "--:|" * (len(LABELS) + 1))
     for cover, label in COVERS.items():

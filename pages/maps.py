@@ -59,7 +59,8 @@ with side:
     if sentence := headline(result):
         st.markdown(f"{':orange-badge[synthetic] ' if result.synthetic else ''}{md(sentence)}")
     if sure := how_sure(result):
-        st.markdown(f"**{md(sure[0])}**", help=md(sure[1]))
+        st.markdown(f"**{md(sure[0])}**")
+        st.caption(md(sure[1]))
     if result.grid.crs and map_panels.pixel_panel(result, day, click) and click:
         anchors.anchor_buttons(result, click)
     show_warnings(result.warnings)

@@ -47,9 +47,7 @@ with bars:
         ranked_bars(statistics.table, layer, statistics.span_of_means()), config=NO_TOOLBAR, key="zone-bars"
     )
     some = f"The {MOST_BARS // 2} highest and lowest zones. " if statistics.table["mean"].count() > MOST_BARS else ""
-    st.caption(
-        f"{some}Bars are means; whiskers hold the middle 80 % of each zone. {md(' '.join(statistics.notes.assumptions))}"
-    )
+    st.caption(f"{some}Bars are means; whiskers hold the middle 80 %. {md(' '.join(statistics.notes.assumptions))}")
 with picture:
     zones_view.choropleth(result, statistics)
 

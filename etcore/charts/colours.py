@@ -8,7 +8,7 @@ from etcore.arrays import Array
 from etcore.layers import Layer, Ramp
 
 RAMPS: dict[Ramp, tuple[str, ...]] = {
-    "water": ("#fdf3c4", "#cfe8b0", "#7fcdbb", "#35a8c3", "#2273b2", "#253f97", "#0b1d58"),
+    "water": ("#fdf3c4", "#e6efb3", "#b9e0b3", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#162c7a"),
     "green": ("#8c6d3f", "#d9c58b", "#f2f2b6", "#addd8e", "#41ab5d", "#00582f"),
     "heat": ("#1b0c41", "#5f136e", "#a32c61", "#de5238", "#fa9b06", "#f7f198"),
     "grey": ("#101010", "#f8f8f8"),

@@ -113,7 +113,7 @@ class Sebs(Model[SebsSettings, SebsCalibration]):
             if share > 0.5:
                 notes.warn(
                     f"{share:.0%} of the land sits on SEBS's {limit} limit, so the map may only look plausible: the "
-                    f"surface is probably too {bias} against the air. Check the air temperature, or use a Level-2 scene."
+                    f"surface may be too {bias} against the air. Check the air temperature, or use a Level-2 scene."
                 )
         if shares["unconverged"] > 0:
             tell = notes.warn if shares["unconverged"] > 0.01 else notes.assume

@@ -11,6 +11,7 @@ from etcore.charts import season as season_charts
 from etcore.charts.distributions import histogram_figure
 from etcore.charts.figure import map_figure
 from etcore.charts.images import legend_html, map_png
+from etcore.charts.style import decimals_for
 from etcore.charts.validation import scatter_figure, series_figure
 from etcore.charts.zones import ranked_bars
 from etcore.layers import Layer
@@ -23,15 +24,6 @@ from etcore.runs.series import ET_MONTH, ET_TOTAL, monthly_maps
 from etcore.runs.series.tables import series_tables
 from etcore.runs.validation import Validation
 from etcore.runs.zones.statistics import ZoneStatistics
-
-_SCORES = {
-    "n": ("Pairs", ",.0f"),
-    "bias": ("Bias", "+.3g"),
-    "mae": ("MAE", ".3g"),
-    "rmse": ("RMSE", ".3g"),
-    "mean_relative_error_pct": ("Relative error (%)", ".1f"),
-    "r": ("r", ".2f"),
-}
 
 
 def leading_layer(result: Result) -> Layer:
@@ -63,7 +55,8 @@ def _how_sure(result: Result) -> str:
         return f"{sure[0]} Differences between places that are smaller than this may not be real."
     if holdout.has_holdout(result):
         error = result.summary["holdout"]["all_pixels"]["fused"]["rmse"]
-        return f"Against a fine map that was kept out, this one is typically off by {wording.amount(error)} {result.main_layer.unit}."
+        off_by = f"{wording.amount(error)} {result.main_layer.unit}".strip()
+        return f"Against a fine map that was kept out, this one is typically off by {off_by}."
     return "This kind of map has not been scored against flux towers, so check it against local measurements."
 
 
@@ -111,7 +104,7 @@ def validation_section(validation: Validation) -> Section:
             scatter_figure(validation),
             *([series_figure(validation)] if validation.pairs["date"].nunique() > 1 else []),
         ],
-        tables=[Table.of(scores, {"station": ("Station", ""), **_SCORES}, "Bias, MAE and RMSE are in mm/day.")],
+        tables=[Table.of(scores, {"station": ("Station", ""), **_scores(2)}, "Bias, MAE and RMSE are in mm/day.")],
         notes=validation.notes.assumptions,
     )
 
@@ -128,7 +121,7 @@ def other_maps(results: Sequence[Result]) -> list[Section]:
 
 
 def fusion_section(result: Result) -> Section:
-    names = ("fused", "observed")
+    names, (low, high) = ("fused", "observed"), result.main_layer.display_range or (0, 1)
     unit = f"Bias, MAE and RMSE are in {result.main_layer.unit}." if result.main_layer.unit else ""
     return Section(
         result.title,
@@ -140,7 +133,7 @@ def fusion_section(result: Result) -> Section:
         [
             Table.of(
                 holdout.score_table(result, "all_pixels"),
-                {"method": ("Prediction", ""), **_SCORES, "n": ("Pixels", ",")},
+                {"method": ("Prediction", ""), **_scores(decimals_for(high - low)), "n": ("Pixels", ",")},
                 unit,
             )
         ],
@@ -169,3 +162,14 @@ def series_section(result: Result) -> Section:
         charts=[season_charts.daily_figure(tables.daily), season_charts.monthly_figure(tables.monthly)],
         tables=[Table.of(tables.monthly, columns)],
     )
+
+
+def _scores(digits: int) -> dict[str, tuple[str, str]]:
+    return {
+        "n": ("Pairs", ",.0f"),
+        "bias": ("Bias", f"+.{digits}f"),
+        "mae": ("MAE", f".{digits}f"),
+        "rmse": ("RMSE", f".{digits}f"),
+        "mean_relative_error_pct": ("Relative error (%)", ".1f"),
+        "r": ("r", ".2f"),
+    }

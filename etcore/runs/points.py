@@ -101,7 +101,8 @@ def _numbers(table: pd.DataFrame, column: str, span: tuple[float, float], notes:
     values = pd.to_numeric(table[column], errors="coerce").to_numpy(float, na_value=np.nan)
     outside = (values < span[0]) | (values > span[1])
     if outside.any():
-        problem = f"{outside.sum():,} value(s) of {column}, such as {values[outside][0]:g}, lie outside {span[0]} to {span[1]}"
+        problem = f"{outside.sum():,} value(s) of {column}, such as {values[outside][0]:g}, "
+        problem += f"lie outside {span[0]} to {span[1]}"
         if (outside & (values > -999)).sum() > 0.5 * np.isfinite(values).sum():
             raise EtError(f"{name}: {problem}. Check that column's unit.")
         notes.warn(f"{problem}, and were taken as missing.")
@@ -113,7 +114,7 @@ def _moments(times: pd.Series, lon: Array, name: str) -> Moment:
     if utc.isna().all():
         raise EtError(f"{name} has no time in time_utc that can be read. Write them like 2018-03-03T18:09:52Z.")
     local = utc + pd.to_timedelta(((np.nan_to_num(lon) + 180) % 360 - 180).astype(float) / 15, "h")
-    parts = (local.dt.dayofyear, utc.dt.hour + utc.dt.minute / 60 + utc.dt.second / 3600, local.dt.month)
+    parts = (local.dt.day_of_year, utc.dt.hour + utc.dt.minute / 60 + utc.dt.second / 3600, local.dt.month)
     return Moment(*(part.to_numpy(np.float32, na_value=np.nan) for part in parts))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from etcore.analysis.histogram import Histogram
 from etcore.layers import Layer
-from etcore.models.accuracy import typical_error, what_the_error_covers
+from etcore.models.accuracy import NO_THERMAL, typical_error, what_the_error_covers
 from etcore.runs.results import Result
 from etcore.runs.zones.statistics import ZoneStatistics
 
@@ -29,8 +29,8 @@ def headline(result: Result) -> str | None:
         return None
     summary, day = result.summary, result.dates[0]
     return (
-        f"On {day.day} {day:%B %Y} these {amount(summary['area_km2'])} km² gave {summary['et_mean_mm']:.1f} mm of water "
-        f"to the air on average, {volume(summary['volume_m3'])} in all. Well-watered grass would have used "
+        f"On {day.day} {day:%B %Y} these {amount(summary['area_km2'])} km² gave {summary['et_mean_mm']:.1f} mm of "
+        f"water to the air on average, {volume(summary['volume_m3'])} in all. Well-watered grass would have used "
         f"{result.record['weather']['day']['et0_mm']:.1f} mm."
     )
 
@@ -67,14 +67,16 @@ def zones_sentence(statistics: ZoneStatistics) -> str:
 
 def how_sure(result: Result) -> tuple[str, str] | None:
     """A scene's typical error in a sentence, and what that figure covers."""
-    error = typical_error(result.record["model"]) if result.kind == "scene" else None
-    return (error, what_the_error_covers()) if error else None
+    if result.kind != "scene":
+        return None
+    variant = result.record["preset"] if "lst" in result.layers else NO_THERMAL
+    return typical_error(result.record["model"], variant), what_the_error_covers()
 
 
 def weather_sentence(weather: Mapping[str, Any]) -> str:
     now, day = weather["overpass"], weather["day"]
     return (
-        f"At the overpass: {now['air_temp_c']:.1f} °C, humidity {now['rh_pct']:.0f} %, wind {now['wind_2m_ms']:.1f} m/s at "
-        f"2 m, sunlight {now['sw_in_wm2']:.0f} W/m². The day: {day['tmin_c']:.1f} to {day['tmax_c']:.1f} °C, reference ET "
-        f"{day['et0_mm']:.1f} mm."
+        f"At the overpass: {now['air_temp_c']:.1f} °C, humidity {now['rh_pct']:.0f} %, "
+        f"wind {now['wind_2m_ms']:.1f} m/s at 2 m, sunlight {now['sw_in_wm2']:.0f} W/m². "
+        f"The day: {day['tmin_c']:.1f} to {day['tmax_c']:.1f} °C, reference ET {day['et0_mm']:.1f} mm."
     )

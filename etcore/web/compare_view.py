@@ -109,9 +109,8 @@ def side_by_side(chosen: Sequence[MapChoice]) -> None:
         with cells[index % across]:
             maps.show_small_map(choice.result, choice.layer.name, choice.day, span)
             histogram = cache.histogram(choice.result, choice.layer.name, choice.day)
-            st.markdown(
-                f"**{md(label)}**  \n{f'Mean {histogram.mean:.2f} {md(choice.layer.unit)}' if histogram else 'No values'}"
-            )
+            mean = f"Mean {histogram.mean:.2f} {md(choice.layer.unit)}" if histogram else "No values"
+            st.markdown(f"**{md(label)}**  \n{mean}")
     maps.show_legend(chosen[0].layer, span)
 
 

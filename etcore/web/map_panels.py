@@ -17,7 +17,7 @@ from etcore.charts.style import decimals_for
 from etcore.io.exports import csv_bytes
 from etcore.layers import Layer
 from etcore.runs.results import Result
-from etcore.runs.wording import amount, how_sure, weather_sentence
+from etcore.runs.wording import amount, weather_sentence
 from etcore.web import cache, hosting
 from etcore.web.routes import download_name
 from etcore.web.text import bullets, md
@@ -111,8 +111,6 @@ def notes_panel(result: Result) -> None:
     weather = result.record.get("weather") if result.kind == "scene" else None
     if weather:
         st.markdown(md(weather_sentence(weather)))
-    if sure := how_sure(result):
-        st.markdown(md(" ".join(sure)))
     bullets(result.assumptions)
     if weather and weather["leave_one_out"]:
         _network(weather)
@@ -134,10 +132,10 @@ def _network(weather: dict[str, Any]) -> None:
     stations, checks = weather["stations"], weather["leave_one_out"]
     table = {"Station": [*(station["name"] for station in stations), "Typical error (RMSE)"]}
     for name, title in _CHECKED.items():
-        cells = (
-            f"{s['air'][name]:.2f} ({error:+.2f})" for s, error in zip(stations, checks[name]["errors"], strict=True)
-        )
-        table[title] = [*cells, f"{checks[name]['rmse']:.2f}"]
+        check = checks[name]
+        rows = zip(stations, check["errors"], check["measured"], strict=True)
+        cells = [f"{station['air'][name]:.2f} ({error:+.2f})" if measured else "–" for station, error, measured in rows]
+        table[title] = [*cells, "–" if check["rmse"] is None else f"{check['rmse']:.2f}"]
     st.dataframe(table, hide_index=True)
 
 

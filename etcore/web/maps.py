@@ -50,7 +50,7 @@ class Mark:
 @dataclass(frozen=True)
 class Outline:
     shape: shapely.Geometry  # in longitude and latitude
-    text: str = ""
+    text: str
     fill: str | None = None
 
 
@@ -75,7 +75,7 @@ def show_map(
     bounds: Bounds,
     *,
     base: Result | None = None,
-    tiles: folium.TileLayer | None = None,
+    tiles: folium.map.Layer | None = None,
     marks: Sequence[Mark] = (),
     outlines: Sequence[Outline] = (),
     basemap: str | None = None,
@@ -174,7 +174,7 @@ class _Outlines(folium.MacroElement):
                 color: feature.properties.fill ? "#333" : "#e69f00", weight: feature.properties.fill ? 0.8 : 2,
                 fillColor: feature.properties.fill, fillOpacity: feature.properties.fill ? 0.9 : 0, className: "zone"
             }),
-            onEachFeature: (feature, layer) => feature.properties.text && layer.bindTooltip(feature.properties.text, {sticky: true})
+            onEachFeature: (feature, layer) => layer.bindTooltip(feature.properties.text, {sticky: true})
         }).addTo({{ this._parent.get_name() }});
         {% endmacro %}"""
     )

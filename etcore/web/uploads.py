@@ -12,7 +12,7 @@ _ROUND, _PROBLEMS = "upload-round", "upload-problems"
 
 
 def uploader(label: str = "Drop in your files", help: str | None = None) -> None:
-    """Files go to disk at once and the widget is cleared, so that they neither stay in memory nor vanish on a refresh."""
+    """Files go to disk at once and the widget is cleared, so they neither stay in memory nor go on a refresh."""
     key = f"upload-{st.session_state.get(_ROUND, 0)}"
     st.file_uploader(label, accept_multiple_files=True, key=key, help=help, on_change=_store, args=(key,))
     for problem in st.session_state.pop(_PROBLEMS, []):

@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -92,7 +92,7 @@ def _opened(request: SceneRequest, model: Model[Any, Any], notes: Notes) -> Iter
         where = request.scene[0].name or str(request.scene[0]) if len(request.scene) == 1 else "the files"
         scene = one_scene(list_files(request.scene, scratch), where, request.scene_id)
         if request.time and scene.time and request.time != scene.time:
-            notes.warn(f"The time given replaces the scene's own, {scene.time:%Y-%m-%d %H:%M} UTC.")
+            notes.warn(f"The time given replaces the scene's own, {scene.time.astimezone(UTC):%Y-%m-%d %H:%M} UTC.")
         scene.time = request.time or scene.time
         time, day = _when(scene)
         if scene.synthetic:
