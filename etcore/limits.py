@@ -1,4 +1,4 @@
-"""The largest inputs that are accepted. docs/hosting.md lists them for users."""
+"""The largest inputs that are accepted. docs/inputs.md lists them for users."""
 
 UPLOAD_MB = 2048
 ARCHIVE_MEMBERS = 5_000

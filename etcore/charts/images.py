@@ -41,8 +41,9 @@ def legend_html(layer: Layer, span: tuple[float, float] | None = None) -> str:
             "display:inline-block;width:13px;height:13px;margin-right:5px;vertical-align:-2px;border:1px solid #8888"
         )
         body = "".join(
-            f'<span style="white-space:nowrap;margin-right:14px"><span style="{swatch};background:{html.escape(colour)}">'
-            f"</span>{html.escape(name)}</span> "
+            '<span style="white-space:nowrap;margin-right:14px">'
+            f'<span style="{swatch};background:{html.escape(colour)}"></span>'
+            f"{html.escape(name)}</span> "
             for _, name, colour in layer.classes
         )
     else:

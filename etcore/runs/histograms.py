@@ -3,42 +3,59 @@
 import json
 from collections.abc import Mapping
 from dataclasses import asdict
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 from rasterio.windows import Window
 
 from etcore.analysis.histogram import Bins, Histogram
+from etcore.grid import Grid
 from etcore.io.rasters import RasterReader
 from etcore.layers import Layer
-from etcore.runs.engine import BLOCK, THREADS, Progress, map_blocks
+from etcore.runs.engine import BLOCK, Progress, map_blocks
 
 FILE = "histograms.json"
 FORMAT_VERSION = 1
 STORED_FROM_PIXELS = 4_000_000
 
 
-def count_pixels(reader: RasterReader, layer: Layer, threads: int = THREADS) -> Histogram | None:
+def count_pixels(reader: RasterReader, layer: Layer, threaded: bool = True) -> Histogram | None:
     """Of every pixel, by true area. None where there are no values."""
     grid, bins = reader.grid, Bins.around(*(layer.display_range or (0, 1)))
 
     def count(window: Window) -> Histogram | None:
         values = reader.read(window)
         valid = np.isfinite(values)
-        values = values[valid].astype(np.float64)
+        values = values[valid]
         if not values.size:
             return None
-        areas = grid.pixel_areas(window)[valid].astype(np.float64) if grid.crs else np.ones_like(values)
-        mean = np.einsum("i,i", values, areas) / max(areas.sum(), 1e-30)
-        return Histogram(bins, bins.areas(values, areas), mean, values.min(), values.max())
+        place = np.clip(values.astype(np.float64) / bins.step - bins.first, 0, bins.count - 1).astype(np.intp)
+        if area := _common_area(grid, window):
+            areas, mean = area * np.bincount(place, minlength=bins.count), values.mean(dtype=np.float64)
+        else:
+            weights = grid.pixel_areas(window)[valid].astype(np.float64)
+            areas, mean = np.bincount(place, weights, bins.count), (values * weights).sum() / max(weights.sum(), 1e-30)
+        return Histogram(bins, areas, float(mean), values.min(), values.max())
 
-    parts = [part for _, part in map_blocks(count, list(grid.windows(BLOCK)), Progress(), "", threads) if part]
+    windows = list(grid.windows(BLOCK))
+    counted = (part for _, part in map_blocks(count, windows, Progress(), "")) if threaded else map(count, windows)
+    parts = [part for part in counted if part]
     totals = [part.total for part in parts]
     if not sum(totals):
         return None
     mean = float(np.average([part.mean for part in parts], weights=totals))
     lowest, highest = min(part.lowest for part in parts), max(part.highest for part in parts)
     return Histogram(bins, np.sum([part.areas for part in parts], axis=0), mean, float(lowest), float(highest))
+
+
+@lru_cache(maxsize=2048)  # every layer asks
+def _common_area(grid: Grid, window: Window) -> float | None:
+    """The area of a window's pixels where they are alike to 0.1 %, as on a Landsat scene."""
+    if grid.crs is None:
+        return 1.0
+    areas = grid.pixel_areas(window)
+    return float(areas.mean(dtype=np.float64)) if np.ptp(areas) < 1e-3 * areas.max() else None
 
 
 def store(folder: Path, histograms: Mapping[str, Histogram]) -> None:

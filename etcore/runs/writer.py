@@ -89,7 +89,8 @@ class ResultWriter:
             for dataset in self._datasets.values():
                 dataset.update_tags(SYNTHETIC="Made from synthetic demo data")
         # Closed before the files are, so that after a cancel no thread is still writing to one.
-        with closing(map_blocks(self._store, list(self._layers.values()), progress, "Saving the maps")) as saving:
+        saving = map_blocks(self._store, list(self._layers.values()), progress, "Saving the maps", cache_mb=48)
+        with closing(saving):
             stored = [outcome for _, outcome in saving]
         layers = [{**asdict(layer), "file": layer.file} for layer, _ in stored]
         if counted := {layer.name: histogram for layer, histogram in stored if histogram}:
@@ -125,7 +126,7 @@ class ResultWriter:
         if written != final:
             if layer.kind == "values" and math.prod(self._grid.shape) >= histograms.STORED_FROM_PIXELS:
                 with RasterReader(written, self._grid) as reader:
-                    histogram = histograms.count_pixels(reader, layer, threads=1)
+                    histogram = histograms.count_pixels(reader, layer, threaded=False)
             geotiff.optimise(written, final, layer)
         return layer, histogram
 

@@ -1,6 +1,7 @@
 """The parts from which app.py builds the Streamlit application."""
 
 import asyncio
+import importlib
 import logging
 import math
 import os
@@ -37,6 +38,8 @@ _OPTIONS = {
     "theme.dark.backgroundColor": "#0f181e",
     "theme.dark.secondaryBackgroundColor": "#1b2932",
 }
+# Loaded as the server starts, or the first click on a page would wait seconds for them.
+_LIBRARIES = ("etcore.api", "folium", "plotly.graph_objects", "plotly.subplots", "scipy.ndimage", "scipy.signal")
 _log = logging.getLogger(__name__)
 
 
@@ -60,6 +63,8 @@ async def _lifespan(_: object) -> AsyncIterator[None]:
             await asyncio.to_thread(hosting.tidy)
             await asyncio.sleep(3600)
 
+    for name in _LIBRARIES:
+        importlib.import_module(name)
     sweeper = asyncio.create_task(sweep())
     yield
     sweeper.cancel()

@@ -1,6 +1,7 @@
 """Starts the app and drives it in Chromium. Benchmarks and screenshots use this too."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -14,7 +15,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE_MS = 90_000  # only how long to wait for what should happen: no test judges speed
+PATIENCE_MS = int(os.environ.get("ETCORE_TEST_PATIENCE_MS", 90_000))  # to wait for; no test judges speed
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -101,6 +102,10 @@ class Visitor:
         self.page.get_by_role("button", name=name, exact=exact).first.click()
         self.settle()
 
+    @property
+    def run_button(self):
+        return self.page.get_by_role("button", name=re.compile(r"\bRun( all \d+)?$")).first
+
     def tab(self, name):
         self.page.get_by_role("tab", name=name).click()
         self.settle()
@@ -127,7 +132,8 @@ class Visitor:
         self.settle()
 
     def download(self, name):
-        button = self.page.get_by_role("link", name=name).or_(self.page.get_by_role("button", name=name)).first
+        button = self.page.locator("[data-testid=stLinkButton] a, [data-testid=stDownloadButton] button")
+        button = button.filter(has_text=name, visible=True).first
         if href := button.get_attribute("href"):
             return self.context.request.get(f"http://{urlsplit(self.url).netloc}{href}").body()
         with self.page.expect_download() as download:

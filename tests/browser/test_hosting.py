@@ -67,7 +67,7 @@ def test_visitors_behind_a_prefix_keep_their_own_files(own_browser, tmp_path):
 
 
 def test_after_a_kill_the_app_says_so_and_earlier_results_are_whole(own_browser, tmp_path):
-    with serve(tmp_path) as (url, process):
+    with serve(tmp_path, env={"TMPDIR": str(tmp_path)}) as (url, process):
         visitor = arrive(own_browser, url, "maps")
         visitor.click("demo")
         loaded_tile(visitor)

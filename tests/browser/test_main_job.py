@@ -1,4 +1,4 @@
-"""From files to a map, as a user gets there. The `visitor` fixture fails any test that asks another host for anything."""
+"""From files to a map, as a user gets there. `visitor` fails any test that asks another host for anything."""
 
 import io
 import json
@@ -39,7 +39,7 @@ def test_talca_is_uploaded_run_with_sebal_and_drawn_in_its_place(visitor, shared
     visitor.sees("22.6 °C, humidity 69 %, wind 1.1 m/s")
     visitor.click("SEBAL", exact=True)
     visitor.click("Ensemble", exact=True)
-    visitor.click("play_arrow Run", exact=True)
+    visitor.run_button.click()
     visitor.tiles("true_colour")
     urls = visitor.tiles("et").evaluate_all("images => images.map(image => image.src)")
     expect(visitor.chart("histogram").locator(".annotation-text").first).to_contain_text("peak")
@@ -123,9 +123,7 @@ def test_a_run_outlives_a_change_of_page_and_a_refresh_and_can_be_cancelled(visi
 
     visitor.page.get_by_role("button", name="Open the one-day demo").click()
     expect(visitor.page.get_by_role("progressbar").first).to_be_visible()
-    visitor.open("data")
-    visitor.sees("is ready")
-    visitor.click("Open", exact=True)
+    visitor.open("maps")  # a new session
     visitor.tiles("et")
 
 
@@ -140,11 +138,11 @@ def test_bad_input_is_explained_where_it_is_given(visitor, tmp_path):
     visitor.upload(near_infrared, tmp_path / "early.csv")
     visitor.click("Next: run a model")
     visitor.sees("the scene is of another day")
-    expect(visitor.page.get_by_role("button", name="play_arrow Run", exact=True)).to_be_disabled()
+    expect(visitor.run_button).to_be_disabled()
 
     visitor.page.get_by_text("Type it in").click()
     for label, value in {"Air temperature (°C)": 30, "Humidity (%)": 55, "Wind at 2 m (m/s)": 0.2}.items():
         visitor.type(label, value)
-    visitor.click("play_arrow Run", exact=True)
+    visitor.run_button.click()
     visitor.tiles("et")
     visitor.sees("The wind was calm")

@@ -172,6 +172,8 @@ def test_on_a_cluster_that_loses_a_worker_the_maps_equal_a_plain_runs(dask, scen
     assert_maps_equal(table, out, plain)
     assert not list(out.glob(".*partial*"))
 
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 3)
+
     def stop_the_scheduler(*_):
         processes["scheduler"].kill()
 
