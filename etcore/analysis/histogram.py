@@ -72,16 +72,19 @@ class Histogram:
         width = per_bar * self.bins.step
         first, last = math.floor(low / width), math.floor(high / width)
         bar = np.clip((self.bins.first + np.arange(self.bins.count)) // per_bar, first, last) - first
-        return np.arange(first, last + 2) * width, np.bincount(bar, self.areas, last - first + 1) / self.total
+        edges = (np.arange(first, last + 2) * width).round(12)
+        return edges, np.bincount(bar, self.areas, last - first + 1) / self.total
 
     def peaks(self, most: int = 4) -> list[float]:
         """The values round which much of the area gathers, in rising order."""
         from scipy.ndimage import gaussian_filter1d
-        from scipy.signal import find_peaks
+        from scipy.signal import find_peaks, peak_widths
 
         spread = (self.percentile(99) - self.percentile(1)) / self.bins.step
         smooth = gaussian_filter1d(np.pad(self.areas, 1), max(1.0, spread / 60), mode="constant")
         found, properties = find_peaks(smooth, prominence=0.06 * smooth.max())
         strongest = np.sort(found[np.argsort(-properties["prominences"])[:most]])
-        centres = (self.bins.first + strongest - 0.5) * self.bins.step
+        # The middle of a peak's top is steadier than its highest bin.
+        _, _, left, right = peak_widths(smooth, strongest, rel_height=0.15)
+        centres = (self.bins.first + (left + right) / 2 - 0.5) * self.bins.step
         return [float(value) for value in np.clip(centres, self.lowest, self.highest)]

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 import warnings
 from dataclasses import replace
 from datetime import date
@@ -59,7 +60,9 @@ def map_figure(
     text = {"parse_math": False, "fontfamily": _fonts()}
     if titled:
         when = f", {day:%B %Y}" if shown.period == "month" else f", {day}" if len(shown.dates) > 1 else ""
-        axes.set_title(f"{result.title}{when}", fontsize=10, loc="left", wrap=True, **text)
+        # Matplotlib's own wrapping would read a name with dollar signs as a formula.
+        title = textwrap.fill(f"{result.title}{when}", round(13 * max(width, 3.5)))
+        axes.set_title(title, fontsize=10, loc="left", **text)
     if result.synthetic:
         box = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 2}
         axes.text(

@@ -18,6 +18,8 @@ from etcore.settings import setting
 BLENDING_HEIGHT = 100.0
 _WATER_ROUGHNESS, _WATER_EXCESS = 0.0005, 2.0
 _LEAST_EXCESS = 0.5
+# Dry wind can give a cold surface many times its small available energy for an hour, but not for the day.
+_HIGHEST_EF = 1.5
 
 
 class SebsSettings(BalanceSettings):
@@ -101,7 +103,7 @@ class Sebs(Model[SebsSettings, SebsCalibration]):
         wet = surface_layer.wet_limit(
             available, transfer, heights.temperature, density, weather.air_temp_c, vapour, pressure
         )
-        h = transfer.sensible_heat
+        h, wet = transfer.sensible_heat, np.maximum(wet, (1 - _HIGHEST_EF) * available)
         le = np.where(available > 0, available - np.clip(h, wet, available), 0)
         flags = {"at_dry_limit": h >= available, "at_wet_limit": h <= wet, "unconverged": ~transfer.converged}
         return Outputs(balance.flux_layers(rn, g, le, surface, weather, self.settings), flags)
