@@ -1,6 +1,6 @@
 import streamlit as st
 
-from etcore.web import data_view, session, uploads
+from etcore.web import data_view, hosting, session, uploads
 from etcore.web.navigation import page
 from etcore.web.station_editor import station_editor
 
@@ -34,6 +34,10 @@ with st.container(horizontal=True, vertical_alignment="center"):
         st.page_link(page("season"), label="A season from MODIS")
     if found.tables:
         st.page_link(page("validate"), label="Check a map or a pan against the stations")
+
+if found.results and hosting.is_local():  # a server shows only the results that it made itself
+    st.header("Results")
+    data_view.show_results(found.results)
 
 if found.found_scenes:
     st.header("Scenes")

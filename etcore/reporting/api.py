@@ -7,8 +7,8 @@ from etcore.errors import EtError
 from etcore.io.stations import Station
 from etcore.paths import File, Files, as_paths
 from etcore.reporting.page import report_html
-from etcore.runs.results import Result
-from etcore.runs.station_export import load_stations
+from etcore.runs.results import Result, with_other_dates
+from etcore.runs.station_files import load_stations
 from etcore.runs.validation import Validation, compare, open_maps
 from etcore.runs.zones.api import open_zones
 from etcore.site import Site
@@ -42,7 +42,4 @@ def report(
 
 def check_against(stations: Sequence[Station], results: Sequence[Result]) -> Validation:
     """The leading result, with the other dates of its model, against the best evidence that the stations hold."""
-    first = results[0]
-    alike = (r for r in results if r.kind == first.kind == "scene" and r.record["model"] == first.record["model"])
-    by_date = {result.dates: result.folder for result in [*alike, first]}
-    return compare(open_maps(list(by_date.values())), stations)
+    return compare(open_maps([result.folder for result in with_other_dates(results[0], results)]), stations)

@@ -16,8 +16,8 @@ from etcore.errors import EtError
 from etcore.io.archives import files_under, is_archive, unpack
 from etcore.io.exports import safe_file_name
 from etcore.io.outside_links import refuse_outside_links
-from etcore.runs.drafts import discard
-from etcore.runs.results import Result
+from etcore.runs.drafts import discard, draft_for
+from etcore.runs.results import Result, files_of
 
 FORMAT_VERSION = 1
 _STATE_LOCK = threading.RLock()
@@ -105,6 +105,21 @@ class Workspace:
 
     def new_result_folder(self) -> Path:
         return self.results_folder / f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
+
+    def copy_in(self, result: Result) -> Result:
+        """Make a result from elsewhere, such as the command line's, one of this workspace's."""
+        folder = self.new_result_folder()
+        draft = draft_for(folder)
+        try:
+            draft.mkdir(parents=True)
+            for path in files_of(result):
+                shutil.copyfile(path, draft / path.name)
+            draft.rename(folder)
+        except OSError as error:
+            raise EtError(f"{result.folder.name} could not be copied: {error.strerror}.") from None
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+        return Result(folder)
 
     def results(self) -> list[Result]:
         """The newest first."""

@@ -18,6 +18,7 @@ from etcore.io.scene import Scene
 from etcore.layers import TRUE_COLOUR
 from etcore.runs.catalogue import Catalogue
 from etcore.runs.inspection import describe_polygons, describe_raster, describe_scene
+from etcore.runs.results import Result
 from etcore.runs.scene.picture import quicklook
 from etcore.web import session
 from etcore.web.cache import Stamp, stamp
@@ -75,6 +76,18 @@ def _scene_card(scene: Scene, key: str) -> None:
 @st.cache_data(max_entries=100, show_spinner="Looking at the scene")
 def _looked_at(_scene: Scene, files: Stamp) -> tuple[dict[str, Any], bytes]:
     return describe_scene(_scene), png(coloured(quicklook(_scene), TRUE_COLOUR), least_width=200)
+
+
+def show_results(folders: list[Path]) -> None:
+    """Results that were made elsewhere, and can be copied in."""
+    workspace = session.workspace()
+    held = {(result.title, result.record["created"]): result for result in workspace.results()}
+    for folder in folders[:_MOST_LISTED]:
+        result = Result(folder)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if st.button("Open", key=f"data-open-{folder}", help="Copies it to your results, and shows it."):
+                session.open_result(held.get((result.title, result.record["created"])) or workspace.copy_in(result))
+            st.markdown(f"**{md(session.result_labels([result])[folder.name])}** :gray[in {md(folder.name)}]")
 
 
 def other_files(found: Catalogue) -> pd.DataFrame:

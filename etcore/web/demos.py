@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -78,11 +79,12 @@ BASIN = Study(
 STUDIES = (DAY, SEASONS, BASIN)
 
 
-def study_button(study: Study, opens: str | None = None, primary: bool = True) -> None:
+def study_button(study: Study, opens: str | None = None, on_click: Callable[[], Any] | None = None) -> None:
     """A study that has been run before opens at once."""
     if not st.button(
         study.button,
-        type="primary" if primary else "secondary",
+        type="primary",
+        on_click=on_click,
         icon=":material/play_arrow:",
         disabled=jobs.any_active(),
     ):

@@ -14,6 +14,7 @@ from etcore.runs.fusion import by_zone, holdout, series
 from etcore.runs.results import Result
 from etcore.runs.series import ET_TOTAL, FILLED
 from etcore.runs.series.tables import series_tables
+from etcore.runs.zones.api import open_zones
 from etcore.web import hosting, maps, session
 from etcore.web.cache import Stamp, stamp
 from etcore.web.navigation import pages
@@ -204,11 +205,11 @@ def _save(result: Result, table: pd.DataFrame, label: str, ending: str) -> None:
 @st.cache_data(max_entries=16, show_spinner="Adding up the zones")
 def _holdout_means(folder: Path, zones: Path, files: Stamp) -> pd.DataFrame:
     result = Result(folder)
-    return by_zone.holdout_means(result, by_zone.read_zones(zones)(result.grid))
+    return by_zone.holdout_means(result, open_zones(zones, result.grid))
 
 
 @st.cache_data(max_entries=16, show_spinner="Adding up the fields")
 def _water_use(folder: Path, zones: Path, files: Stamp) -> tuple[pd.DataFrame, pd.DataFrame]:
     result = Result(folder)
-    laid = by_zone.read_zones(zones)(result.grid)
+    laid = open_zones(zones, result.grid)
     return by_zone.water_use(result, laid), series_tables(result, laid).daily

@@ -7,11 +7,9 @@ import streamlit as st
 
 from etcore.runs.results import Result
 from etcore.web import hosting, jobs, session
-from etcore.web.navigation import page
 from etcore.web.text import md
 
 _FIRST_SHOWN = 8
-_PAGES = {"season": "season", "fusion": "fusion", "fusion-series": "fusion"}
 GLOSSARY = {
     "ET (evapotranspiration)": "Water that leaves soil, plants and open water as vapour. 1 mm is 10 m³ a hectare.",
     "Reference ET (ET0)": "What well-watered grass would use in that weather, by the FAO-56 standard.",
@@ -46,8 +44,7 @@ def result_list(results: Sequence[Result]) -> None:
         warnings = f", {len(result.warnings)} warning(s)" if result.warnings else ""
         with rows.container(horizontal=True, vertical_alignment="center"):
             if st.button("Open", key=f"home-open-{name}"):
-                session.show_result(name)
-                st.switch_page(page(_PAGES.get(result.kind, "maps")))
+                session.open_result(result)
             st.markdown(f"**{md(labels[name])}** :gray[made {made:%Y-%m-%d %H:%M}{warnings}]", width="stretch")
             with st.popover("Delete", key=f"home-ask-{name}", type="tertiary"):
                 st.button(

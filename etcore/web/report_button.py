@@ -13,6 +13,7 @@ from etcore.runs.validation import Validation
 from etcore.runs.zones.api import open_zones
 from etcore.web import session, zone_picker
 from etcore.web.routes import download_name
+from etcore.web.validate_inputs import last_validation
 
 _MOST_ZONE_FILES, _MOST_OTHERS = 3, 7
 
@@ -21,7 +22,7 @@ def report_button(result: Result) -> None:
     workspace, tables = session.workspace(), session.catalogue().tables
     results = [result, *_companions(result, workspace.results())]
     choices = [zone_picker.saved_choice(path) for path in zone_picker.files_over(result)[:_MOST_ZONE_FILES]]
-    chosen = _last_validation(result)
+    chosen = last_validation(result)
 
     def write() -> str:  # on a click, and on another thread
         from etcore.reporting.api import check_against
@@ -43,13 +44,6 @@ def report_button(result: Result) -> None:
     st.download_button(
         "Report", write, name, "text/html", on_click="ignore", help=help, icon=":material/description:", width="stretch"
     )
-
-
-def _last_validation(result: Result) -> Validation | None:
-    """The one that the visitor set up on the Validate page, if this result was among its maps."""
-    _, validation, choices = st.session_state.get("validate-kept", (None, None, None))
-    images = [image for et_map in choices.maps for image in et_map.images] if choices else []
-    return validation if any(image.path.parent == result.folder for image in images) else None
 
 
 def _companions(result: Result, results: Sequence[Result]) -> list[Result]:

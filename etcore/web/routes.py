@@ -15,7 +15,7 @@ from xstatic.pkg import leaflet
 from etcore.errors import EtError
 from etcore.io.exports import safe_file_name
 from etcore.runs.overview import pixel_csv
-from etcore.runs.results import MANIFEST, Result
+from etcore.runs.results import Result, files_of
 from etcore.web import hosting
 from etcore.web.tiles import tile_png
 
@@ -62,7 +62,7 @@ def _tile(request: Request, result: Result) -> Response:
 
 
 def _file(request: Request, result: Result) -> Response:
-    path = {path.name: path for path in _files(result)}[request.path_params["name"]]
+    path = {path.name: path for path in files_of(result)}[request.path_params["name"]]
     return FileResponse(path, headers=_attachment(download_name(result, path.name)))
 
 
@@ -74,11 +74,7 @@ def _pixels(request: Request, result: Result) -> Response:
 
 def _folder(request: Request, result: Result) -> Response:
     headers = _attachment(download_name(result, "result.zip"))
-    return StreamingResponse(_zipped(_files(result)), media_type="application/zip", headers=headers)
-
-
-def _files(result: Result) -> list[Path]:
-    return [path for path in sorted(result.folder.iterdir()) if path.name in (MANIFEST, *result.record["files"])]
+    return StreamingResponse(_zipped(files_of(result)), media_type="application/zip", headers=headers)
 
 
 def _attachment(name: str) -> dict[str, str]:

@@ -19,12 +19,12 @@ from etcore.io.modis.products import product_in
 from etcore.io.soil import SOIL_ROLES, SoilRole
 from etcore.notes import Notes
 from etcore.runs.catalogue import Catalogue, catalogue_of
-from etcore.runs.season import SeasonInputs, SeasonSettings, run_basin_demo, run_season, sort_files
+from etcore.runs.season import SeasonInputs, SeasonSettings, run_season, sort_files
 from etcore.runs.season.holdings import Calendar, in_brief, in_words, read_holdings
 from etcore.runs.season.station_weather import check_typed
 from etcore.runs.station_store import saved_mapping
 from etcore.site import Site
-from etcore.web import jobs, session
+from etcore.web import demos, jobs, session
 from etcore.web.cache import Stamp, stamp
 from etcore.web.forms import settings_form
 from etcore.web.map_panels import NO_TOOLBAR
@@ -42,13 +42,6 @@ _SOIL_WAYS: dict[str, tuple[SoilRole, ...]] = {
 }
 
 
-def start_basin_demo() -> None:
-    workspace = session.workspace()
-    workspace.open_demo("basin")
-    st.session_state[ASKING] = False
-    jobs.start("The synthetic basin", partial(run_basin_demo, workspace.new_result_folder()), "season")
-
-
 def season_form() -> None:
     files, told = st.columns([3, 2], gap="large")
     with files:
@@ -59,8 +52,7 @@ def season_form() -> None:
             "A season needs **surface temperature** (MOD11A1 or A2), **NDVI** (MOD13A2) and **weather** (GLDAS or "
             "stations). An outline, an elevation model, soils and soil-moisture readings make it better."
         )
-        if st.button("Open the demo basin", icon=":material/play_arrow:", type="primary", disabled=jobs.any_active()):
-            start_basin_demo()
+        demos.study_button(demos.BASIN, on_click=lambda: st.session_state.pop(ASKING, None))
     with errors_shown():
         pool = _season_files()
         guess, found = sort_files(pool)[0], catalogue_of(pool)

@@ -14,6 +14,9 @@ from etcore.runs.catalogue import Catalogue, catalogue_of
 from etcore.runs.results import Result
 from etcore.runs.workspace import Workspace
 from etcore.web import hosting
+from etcore.web.navigation import page
+
+_PAGE_OF_KIND = {"season": "season", "fusion": "fusion", "fusion-series": "fusion"}
 
 
 def workspace() -> Workspace:
@@ -74,6 +77,12 @@ def show_result(name: str) -> None:
     """Make a result, by its folder's name, the one that the pages open."""
     recent = workspace().recall("recent_results", [])
     workspace().remember("recent_results", list(dict.fromkeys([name, *recent]))[:20])
+
+
+def open_result(result: Result) -> None:
+    """Go to the page that shows its kind best."""
+    show_result(result.folder.name)
+    st.switch_page(page(_PAGE_OF_KIND.get(result.kind, "maps")))
 
 
 def last_opened(results: Sequence[Result]) -> Result:

@@ -127,7 +127,7 @@ def _actions(workspace: Workspace, reading: FileReading, others: Sequence[Path],
             name = f"{safe_file_name(Path(reading.name).stem)}-daily.csv"
             st.download_button(
                 "Daily table with reference ET",
-                lambda: csv_bytes(weather_table(reading.stations, daily=True, every_column=True)),
+                lambda: csv_bytes(weather_table(reading.stations, daily=True, all_columns=True)),
                 name,
                 "text/csv",
                 on_click="ignore",

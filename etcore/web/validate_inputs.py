@@ -8,12 +8,13 @@ from typing import Any, get_args
 import pandas as pd
 import streamlit as st
 
+from etcore.bundle import SAMPLE_DATA
 from etcore.io.dated import Undated
 from etcore.io.dated_names import quantity_in_name
 from etcore.io.modis import read_modis_points
 from etcore.io.stations import Station
 from etcore.reference.crops import CROPS, Stage, crop_coefficient
-from etcore.runs.results import Result
+from etcore.runs.results import Result, with_other_dates
 from etcore.runs.station_store import usable_stations
 from etcore.runs.validation import (
     REFERENCES,
@@ -58,6 +59,13 @@ class Choices:
             kept = st.session_state["validate-kept"] = (key, made, self)
         validation: Validation = kept[1]
         return validation
+
+
+def last_validation(result: Result) -> Validation | None:
+    """The one that the visitor set up on the Validate page, if this result was among its maps."""
+    _, validation, choices = st.session_state.get("validate-kept", (None, None, None))
+    images = [image for et_map in choices.maps for image in et_map.images] if choices else []
+    return validation if any(image.path.parent == result.folder for image in images) else None
 
 
 def et_results() -> list[Result]:
@@ -122,13 +130,15 @@ def choose(sources: dict[str, list[Path]]) -> Choices:
 
 
 def _first_maps(sources: dict[str, list[Path]]) -> list[str]:
-    """The scenes of the model that ran last; else the newest of whatever there is."""
+    """The result last opened, with its model's other dates. The visitor's own rasters come before a demo's results."""
     results = et_results()
-    scenes = [result for result in results if result.kind == "scene"]
-    if not scenes:
-        return [label for label in list(sources)[:1] if results or not label.startswith("MOD16A2")]
-    newest = {r.dates: r.folder for r in reversed(scenes) if r.record.get("model") == scenes[0].record.get("model")}
-    return [label for label, paths in sources.items() if paths[0] in newest.values()]
+    last = session.last_opened(results) if results else None
+    own = [path for path in session.catalogue().other_rasters if not path.is_relative_to(SAMPLE_DATA)]
+    uploaded = [label for label, paths in sources.items() if paths[0] in own]
+    if last is None or (last.synthetic and uploaded):
+        return uploaded[:1]
+    folders = [result.folder for result in with_other_dates(last, results)]
+    return [label for label, paths in sources.items() if paths[0] in folders]
 
 
 def _readable_stations(tables: Sequence[Path]) -> list[Station]:

@@ -17,6 +17,13 @@ from playwright.sync_api import expect, sync_playwright
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_MS = int(os.environ.get("ETCORE_TEST_PATIENCE_MS", 90_000))  # to wait for; no test judges speed
 expect.set_options(timeout=PATIENCE_MS)
+# No host but this machine resolves. Blocking by Playwright's routes would switch off the browser's cache.
+_FLAGS = [
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
+    "--disable-gpu",
+    "--disable-quic",
+]
 
 
 def find_chromium(playwright):
@@ -30,11 +37,11 @@ def chromium():
     """Yields None where there is no Chromium."""
     with sync_playwright() as playwright:
         path = find_chromium(playwright)
-        yield path and playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+        yield path and playwright.chromium.launch(executable_path=path, args=_FLAGS)
 
 
 @contextmanager
-def serve(home, local=False, prefix="", env=None, port=None):
+def serve(home, local=False, prefix="", env=None, port=None, python=sys.executable, cwd=ROOT):
     """`streamlit run app.py`, or with `local` `etcore app`. Yields its URL and its process."""
     if port is None:
         with socket.create_server(("127.0.0.1", 0)) as probe:
@@ -50,7 +57,7 @@ def serve(home, local=False, prefix="", env=None, port=None):
     url = f"http://127.0.0.1:{port}/{prefix}".rstrip("/")
     Path(home).mkdir(parents=True, exist_ok=True)
     with Path(home, "server.log").open("ab") as log:
-        process = subprocess.Popen([sys.executable, "-m", *command], cwd=ROOT, env=environment, stdout=log, stderr=log)
+        process = subprocess.Popen([python, "-m", *command], cwd=cwd, env=environment, stdout=log, stderr=log)
         try:
             _wait_for(url, process, Path(log.name))
             yield url, process
@@ -77,17 +84,15 @@ class Visitor:
         viewport = {"width": size[0], "height": size[1]}
         self.context = browser.new_context(viewport=viewport, color_scheme="dark" if dark else "light")
         self.context.set_default_timeout(PATIENCE_MS)
-        self.context.route(self._is_outside, self._block)
-        self.context.route_web_socket(self._is_outside, lambda socket: self.outside.append(socket.url))
+        self.context.on("request", self._note_if_outside)
         self.page = self.context.new_page()
+        self.page.on("websocket", self._note_if_outside)
         self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
 
-    def _is_outside(self, url):
-        return urlsplit(url).scheme not in ("data", "blob") and urlsplit(url).netloc != urlsplit(self.url).netloc
-
-    def _block(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
+    def _note_if_outside(self, request):
+        address = urlsplit(request.url)
+        if address.scheme not in ("data", "blob") and address.netloc != urlsplit(self.url).netloc:
+            self.outside.append(request.url)
 
     def open(self, path=""):
         self.page.goto(f"{self.url}/{path}")

@@ -9,7 +9,7 @@ from tests.modis_files import Plain
 
 def test_from_the_demo_to_the_monthly_maps(visitor):
     visitor.go("Season")
-    visitor.click("Open the demo basin")
+    visitor.click("Open the basin demo")
     visitor.sees("from 1 March 2006 to 31 October 2006")
     visitor.tiles("et")
     visitor.map.locator(".leaflet-container").click()
