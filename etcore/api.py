@@ -1,17 +1,19 @@
-"""The functions that `import etcore` offers. docs/python-api.md describes them."""
+"""The public functions that have no package of their own. `etcore/__init__.py` says where the others are."""
 
 import json
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from etcore.arguments import Listener
+from etcore.io.area import AreaSource
 from etcore.io.overpasses import read_overpasses
 from etcore.models.registry import make_model
-from etcore.notes import Notes
+from etcore.notes import Notes, with_notes
 from etcore.paths import File, Files, as_path, as_paths
 from etcore.runs.demo import valley_request
 from etcore.runs.engine import Progress
@@ -22,8 +24,6 @@ from etcore.runs.scene.request import SceneRequest, TypedWeather, parse_time
 from etcore.runs.scene.run import run_scene
 from etcore.runs.writer import json_text
 from etcore.site import Site
-
-Listener = Callable[[str, float], None]
 
 
 def run(
@@ -44,7 +44,7 @@ def run(
     dem: File | None = None,
     land_cover: File | None = None,
     legend: str | None = None,
-    area: File | Sequence[float] | None = None,
+    area: AreaSource | None = None,
     preset: str | None = None,
     settings: Mapping[str, Any] | None = None,
     progress: Listener | None = None,
@@ -86,12 +86,11 @@ def inspect(path: File) -> dict[str, Any]:
 def points(
     table: pd.DataFrame | File, *, model: str, preset: str | None = None, settings: Mapping[str, Any] | None = None
 ) -> pd.DataFrame:
-    """A table of overpasses with `et_mm` added, as `etcore points` prints it. Warnings are a list in its `attrs`."""
+    """A table of overpasses with `et_mm` added, as `etcore points` prints it."""
     chosen, notes = make_model(model, preset, settings), Notes()
     if isinstance(table, pd.DataFrame):
         written, understood, name = table, table, "The table"
     else:
         (written, understood), name = read_overpasses(Path(table), NUMERIC_COLUMNS, notes), Path(table).name
     found = written.assign(**points_et(understood, chosen, notes, name).astype(float).round(4))
-    found.attrs.update(warnings=notes.warnings, assumptions=notes.assumptions)
-    return found
+    return with_notes(found, notes)

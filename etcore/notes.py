@@ -1,6 +1,10 @@
 """What a run has to tell its user."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass
@@ -23,3 +27,9 @@ class Notes:
             self.warn(prefix + text)
         for text in other.assumptions:
             self.assume(prefix + text)
+
+
+def with_notes(table: "pd.DataFrame", notes: Notes) -> "pd.DataFrame":
+    """The shape in which every public function returns a table."""
+    table.attrs.update(warnings=notes.warnings, assumptions=notes.assumptions)
+    return table

@@ -1,24 +1,30 @@
 """What the commands print."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
+from etcore.arguments import Listener
 from etcore.runs.results import Result
 from etcore.runs.writer import json_text
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[str, float], None]]:
+def progress_bar() -> Iterator[Listener]:
     """A listener that draws a bar on a terminal, and stays silent in a pipe."""
     console = Console(stderr=True)
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Starting", total=1)
         yield lambda doing, done: bar.update(task, description=doing, completed=done)
+
+
+def print_assumptions(assumptions: Iterable[str]) -> None:
+    for assumption in assumptions:
+        print(f"Note: {assumption}", file=sys.stderr)
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

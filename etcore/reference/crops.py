@@ -60,6 +60,8 @@ CROPS: dict[str, tuple[float, float, float]] = {
 
 def crop_coefficient(crop: str, stage: Stage = "mid") -> float:
     """By the crop's name, or by any part of it that leaves no doubt."""
+    if stage not in get_args(Stage):
+        raise EtError(f"There is no stage '{stage}'. Choose from: {', '.join(get_args(Stage))}.")
     wanted = crop.strip().lower().replace("-", " ")
     names = [wanted] if wanted in CROPS else [name for name in CROPS if wanted in name]
     values = {CROPS[name][get_args(Stage).index(stage)] for name in names}

@@ -1,28 +1,21 @@
 """Stations as one table in standard columns, as `etcore weather` prints it, and a template for one's own."""
 
-import os
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from collections.abc import Sequence
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from etcore.errors import EtError
-from etcore.io.archives import list_files
 from etcore.io.exports import csv_text
-from etcore.io.stations import Station, load_mapping, looks_like_table, read_stations
+from etcore.io.stations import Station
 from etcore.io.stations.clock import offset_name
-from etcore.notes import Notes
+from etcore.notes import with_notes
+from etcore.paths import File, Files
 from etcore.reference.fao56 import GRASS, TALL
 from etcore.runs.station_days import daily_table
 from etcore.runs.station_et0 import interval_table
+from etcore.runs.station_files import load_stations, notes_of
 from etcore.site import Site
-
-File = str | os.PathLike[str]
-Files = File | Iterable[File]
 
 COLUMNS = (
     *("station", "time", "air_temp_c", "tmin_c", "tmax_c", "rh_pct", "vapour_pressure_kpa", "wind_2m_ms", "sw_in_wm2"),
@@ -51,48 +44,15 @@ def weather(
     mapping: File | None = None,
     daily: bool = False,
     tall: bool = False,
-    every_column: bool = False,
-) -> tuple[pd.DataFrame, Notes]:
-    """The table that `etcore weather` prints, with its warnings and assumptions."""
+    all_columns: bool = False,
+) -> pd.DataFrame:
+    """The table that `etcore weather` prints."""
     stations = load_stations(files, site=site, mapping=mapping)
-    return weather_table(stations, daily, tall, every_column), notes_of(stations)
-
-
-def load_stations(files: Files, *, site: Site | None = None, mapping: File | None = None) -> list[Station]:
-    """From station files, or folders or archives of them."""
-    with TemporaryDirectory() as scratch:
-        tables = station_files(as_paths(files), Path(scratch))
-        return read_stations(tables, site or Site(), load_mapping(Path(mapping)) if mapping else None)
-
-
-def as_paths(files: Files) -> list[Path]:
-    return [Path(files)] if isinstance(files, str | os.PathLike) else [Path(file) for file in files]
-
-
-def station_files(paths: Sequence[Path], scratch: Path) -> list[Path]:
-    """The files that were named, and the tables in the folders and archives that were."""
-    files = [file for file in list_files(paths, scratch) if file in paths or looks_like_table(file)]
-    if not files:
-        raise EtError(f"{', '.join(map(str, paths))} holds no station table. Give a CSV, text or Excel file.")
-    return files
-
-
-def notes_of(stations: Sequence[Station]) -> Notes:
-    """Each note once, led by the stations that it concerns unless it concerns them all."""
-    notes = Notes()
-    for kind, add in (("warnings", notes.warn), ("assumptions", notes.assume)):
-        concerned = defaultdict(list)
-        for station in stations:
-            for text in getattr(station.notes, kind):
-                concerned[text].append(station.name)
-        for text, names in concerned.items():
-            more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-            add(text if len(names) == len(stations) else f"{', '.join(names[:3])}{more}: {text}")
-    return notes
+    return with_notes(weather_table(stations, daily, tall, all_columns), notes_of(stations))
 
 
 def weather_table(
-    stations: Sequence[Station], daily: bool = False, tall: bool = False, every_column: bool = False
+    stations: Sequence[Station], daily: bool = False, tall: bool = False, all_columns: bool = False
 ) -> pd.DataFrame:
     """`time` is text: the end of an interval with its offset, or a local day. `tall` adds `etr_mm`."""
     parts = []
@@ -104,7 +64,7 @@ def weather_table(
         times = _iso(table.index, as_days=table_of is daily_table)
         parts.append(table.round(4).add(0.0).reset_index(drop=True).assign(station=station.name, time=times))
     whole = pd.concat(parts, ignore_index=True)
-    others = [name for name in whole if name not in COLUMNS and every_column]
+    others = [name for name in whole if name not in COLUMNS and all_columns]
     return whole[[name for name in COLUMNS if name in whole] + others]
 
 

@@ -1,5 +1,3 @@
-"""etcore fuse"""
-
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,7 +6,7 @@ import typer
 from typer.core import TyperCommand
 
 from etcore.cli import options
-from etcore.cli.console import print_result, print_warnings, progress_bar
+from etcore.cli.console import print_assumptions, print_result, print_warnings, progress_bar
 from etcore.errors import EtError
 from etcore.site import Site
 
@@ -68,10 +66,11 @@ def command(
     """Fine images for dates that have only a coarse one, by ESTARFM."""
     from etcore.runs.fusion import by_zone, fuse
     from etcore.runs.fusion.opening import COMPILING
+    from etcore.runs.zones.api import read_zones
 
     if zones and not (series or truth):
         raise EtError("--zones goes with --truth or --series. For one map, run 'etcore zones' on the result.")
-    lay_zones = by_zone.read_zones(zones) if zones else None  # a bad file is refused before the long wait
+    lay_zones = read_zones(zones) if zones else None  # a bad file is refused before the long wait
     with progress_bar() as bar:
 
         def listener(doing: str, done: float) -> None:
@@ -100,8 +99,7 @@ def command(
             settings=options.parse_changes(changes),
             progress=listener,
         )
-    for assumption in result.assumptions:
-        print(f"Note: {assumption}", file=sys.stderr)
+    print_assumptions(result.assumptions)
     if lay_zones:
         try:
             laid = lay_zones(result.grid)

@@ -1,6 +1,3 @@
-"""`etcore season`"""
-
-import sys
 from datetime import date
 from itertools import groupby
 from pathlib import Path
@@ -9,7 +6,7 @@ from typing import Annotated
 import typer
 
 from etcore.cli import options
-from etcore.cli.console import print_result, print_warnings, progress_bar
+from etcore.cli.console import print_assumptions, print_result, print_warnings, progress_bar
 from etcore.errors import EtError
 from etcore.io.soil import SOIL_ROLES
 from etcore.notes import Notes
@@ -94,8 +91,7 @@ def command(
         )
     if export:
         export_all(result, export)
-    for text in result.assumptions:
-        print(f"Note: {text}", file=sys.stderr)
+    print_assumptions(result.assumptions)
     print_result(result)
 
 

@@ -1,12 +1,14 @@
 import sys
-from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+import etcore
 from etcore.cli import options
-from etcore.errors import EtError
+from etcore.cli.console import print_warnings
+from etcore.io.exports import csv_text
+from etcore.runs.writer import json_text
 from etcore.site import Site
 
 
@@ -42,8 +44,7 @@ def command(
     ] = "green",
     fetch: Annotated[float, typer.Option("--fetch", help="How far that reaches upwind, m.")] = 100,
     day: Annotated[
-        datetime | None,
-        typer.Option("--date", formats=["%Y-%m-%d"], help="For a raster whose name and tags give none."),
+        str | None, typer.Option("--date", metavar="DATE", help="For a raster whose name and tags give none.")
     ] = None,
     scale: Annotated[float, typer.Option("--scale", min=1e-9, help="What turns a raster's values into mm/day.")] = 1,
     crs: Annotated[
@@ -58,38 +59,28 @@ def command(
     mapping: options.MappingFile = None,
 ) -> None:
     """Compare ET maps with FAO-56, pans, measured ET or another map; or a station's pan with its own weather."""
-    from etcore.cli.console import print_warnings
-    from etcore.io.exports import csv_text
-    from etcore.reference.crops import crop_coefficient
-    from etcore.runs.validation import validate
-    from etcore.runs.writer import json_text
-
-    if kc is not None and crop is not None:
-        raise EtError("Give either --kc or --crop, not both.")
-    kc = crop_coefficient(crop, stage) if crop else 1 if kc is None else kc
-    chosen = {
-        "kc": kc,
-        "window": window,
-        "pan": pan,
-        "pan_coefficients": pan_coefficient,
-        "surroundings": surroundings,
-        "fetch": fetch,
-    }
-    validation = validate(
-        [*(inputs or []), *(weather or [])],
-        against=against or ("pan" if pan != "auto" or pan_coefficient else None),
+    table = etcore.validate(
+        inputs or (),
+        weather=weather or (),
+        against=against,
         reference=reference or (),
-        stations=station or (),
-        site=Site(lat=lat, lon=lon, elevation=elevation, timezone=timezone, wind_height=wind_height),
-        mapping=mapping,
-        settings=chosen,
-        day=day.date() if day else None,
+        station=station or (),
+        window=window,
+        kc=kc,
+        crop=crop,
+        stage=stage,
+        pan=pan,
+        pan_coefficient=pan_coefficient,
+        surroundings=surroundings,
+        fetch=fetch,
+        date=day,
         scale=scale,
         crs=crs,
+        site=Site(lat=lat, lon=lon, elevation=elevation, timezone=timezone, wind_height=wind_height),
+        mapping=mapping,
     )
-    print_warnings(validation.notes.warnings)
-    sys.stdout.write(
-        csv_text(validation.pairs.round(dict.fromkeys(validation.pairs.columns[-4:], 4)))
-        if pairs
-        else json_text(validation.summary())
-    )
+    print_warnings(table.attrs["warnings"])
+    if pairs:
+        sys.stdout.write(csv_text(table.round(dict.fromkeys(table.columns[-4:], 4))))
+    else:
+        sys.stdout.write(json_text(table.attrs["summary"]))

@@ -12,7 +12,7 @@ def command(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Station tables, or folders or zips of them.")],
     daily: Annotated[bool, typer.Option("--daily", help="One row a local day.")] = False,
     tall: Annotated[bool, typer.Option("--tall", help="Add etr_mm, the ASCE tall (alfalfa) reference.")] = False,
-    every_column: Annotated[
+    all_columns: Annotated[
         bool, typer.Option("--all-columns", help="Add dew point, sunshine, each pan and more.")
     ] = False,
     lat: options.Lat = None,
@@ -23,12 +23,11 @@ def command(
     mapping: options.MappingFile = None,
 ) -> None:
     """Print station files as CSV in standard units, with FAO-56 reference ET."""
-    from etcore.cli.console import print_warnings
+    from etcore.cli.console import print_assumptions, print_warnings
     from etcore.runs.station_export import weather, weather_csv
 
     site = Site(lat=lat, lon=lon, elevation=elevation, timezone=timezone, wind_height=wind_height)
-    table, notes = weather(files, site=site, mapping=mapping, daily=daily, tall=tall, every_column=every_column)
-    for assumption in notes.assumptions:
-        print(f"Note: {assumption}", file=sys.stderr)
-    print_warnings(notes.warnings)
+    table = weather(files, site=site, mapping=mapping, daily=daily, tall=tall, all_columns=all_columns)
+    print_assumptions(table.attrs["assumptions"])
+    print_warnings(table.attrs["warnings"])
     sys.stdout.write(weather_csv(table))

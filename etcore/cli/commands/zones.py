@@ -6,7 +6,7 @@ import typer
 
 import etcore
 from etcore.cli import options
-from etcore.cli.console import print_warnings
+from etcore.cli.console import print_assumptions, print_warnings
 from etcore.io.exports import csv_text
 
 
@@ -14,7 +14,7 @@ def command(
     result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result folder.")],
     by: Annotated[Path, typer.Option("--by", metavar="FILE", help="A land-cover raster, or polygons.")],
     layer: Annotated[str | None, typer.Option("--layer", help="By default daily ET, or a series' total.")] = None,
-    day: Annotated[str | None, typer.Option("--date", metavar="ISO", help="In a series, which date.")] = None,
+    day: Annotated[str | None, typer.Option("--date", metavar="DATE", help="In a series, which date.")] = None,
     legend: options.Legend = None,
     rename: Annotated[
         list[str] | None,
@@ -32,8 +32,7 @@ def command(
         if not (code.strip().removeprefix("-").isdecimal() and name.strip()):
             raise etcore.EtError(f"--rename takes CODE=NAME, such as 40=Fields, not '{pair}'.")
         names[int(code)] = name.strip()
-    table = etcore.zones(result, by, layer=layer, day=day, legend=legend, rename=names, name_field=name_field, out=out)
-    for assumption in table.attrs["assumptions"]:
-        print(f"Note: {assumption}", file=sys.stderr)
+    table = etcore.zones(result, by, layer=layer, date=day, legend=legend, rename=names, name_field=name_field, out=out)
+    print_assumptions(table.attrs["assumptions"])
     print_warnings(table.attrs["warnings"])
     sys.stdout.write(csv_text(table))

@@ -1,16 +1,19 @@
 """The function behind `etcore batch`."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from etcore.arguments import Listener
 from etcore.errors import EtError
-from etcore.io.area import read_area
+from etcore.io.area import AreaSource, read_area
 from etcore.io.exports import csv_bytes
 from etcore.models.registry import make_model
+from etcore.notes import Notes, with_notes
+from etcore.paths import File, Files, as_paths
 from etcore.runs.batch.cluster import run_on_cluster
 from etcore.runs.batch.tasks import Task, plan
 from etcore.runs.batch.worker import LEDGER, Outcome, Stopped, already_done, run_task
@@ -19,26 +22,23 @@ from etcore.runs.results import Result, is_result
 from etcore.runs.scene.request import SceneRequest
 from etcore.site import Site
 
-File = str | os.PathLike[str]
-Listener = Callable[[str, float], None]
-
 TABLE = "batch.csv"
 _FIGURES = ("et_mean_mm", "area_km2", "volume_m3", "cloud_share")
 _COLUMNS = ("scene", "date", "status", *_FIGURES, "warnings", "problem", "result")
 
 
 def batch(
-    scenes: File | Iterable[File],
+    scenes: Files,
     *,
     model: str,
     out: File,
-    weather: File | Iterable[File],
+    weather: Files,
     site: Site | None = None,
     mapping: File | None = None,
     dem: File | None = None,
     land_cover: File | None = None,
     legend: str | None = None,
-    area: File | Sequence[float] | None = None,
+    area: AreaSource | None = None,
     preset: str | None = None,
     settings: Mapping[str, Any] | None = None,
     scheduler: str | None = None,
@@ -53,11 +53,11 @@ def batch(
     request = SceneRequest(
         scene=(),
         model=model,
-        weather=_paths(weather),
-        mapping=_path(mapping),
+        weather=_whole_paths(weather),
+        mapping=_whole_path(mapping),
         site=site or Site(),
-        dem=_path(dem),
-        land_cover=_path(land_cover),
+        dem=_whole_path(dem),
+        land_cover=_whole_path(land_cover),
         legend=legend,
         area=_area(area),
         preset=preset,
@@ -66,7 +66,7 @@ def batch(
     if not request.weather:
         raise EtError("A batch needs station files that cover the scenes' days. Give them with --weather.")
     folder = Path(out).resolve()
-    tasks = plan(_paths(scenes), request, folder)
+    tasks = plan(_whole_paths(scenes), request, folder)
     _prepare(folder)
     earlier = {task.name: already_done(task) for task in tasks}
     waiting = [task for task in tasks if not earlier[task.name]]
@@ -82,7 +82,11 @@ def batch(
         (folder / TABLE).write_bytes(csv_bytes(table))
     except OSError as error:
         raise EtError(f"{folder / TABLE} could not be written: {error.strerror}. The maps are kept.") from None
-    return table
+    notes = Notes()
+    for name in table.loc[table["status"] != "failed", "scene"]:
+        result = Result(folder / name)
+        notes.include(Notes(result.warnings, result.assumptions), f"{name}: ")
+    return with_notes(table, notes)
 
 
 def _run(tasks: Sequence[Task], scheduler: str | None, listener: Listener | None) -> Iterator[list[Outcome]]:
@@ -122,19 +126,19 @@ def _row(outcome: Outcome, out: Path) -> dict[str, Any]:
     return row | found | {name: result.summary[name] for name in _FIGURES}
 
 
-def _area(area: File | Sequence[float] | None) -> str | tuple[float, ...] | None:
+def _area(area: AreaSource | None) -> str | tuple[float, ...] | None:
     if area is None:
         return None
     read_area(area)  # a bad one would fail every scene
     if not isinstance(area, str | os.PathLike):
         return tuple(area)
-    return str(_path(area)) if Path(area).exists() else os.fspath(area)
+    return str(_whole_path(area)) if Path(area).exists() else os.fspath(area)
 
 
-def _path(file: File | None) -> Path | None:
+def _whole_path(file: File | None) -> Path | None:
     """Whole, because a worker has a working folder of its own."""
     return None if file is None else Path(file).absolute()
 
 
-def _paths(files: File | Iterable[File]) -> tuple[Path, ...]:
-    return tuple(Path(file).absolute() for file in ([files] if isinstance(files, str | os.PathLike) else files))
+def _whole_paths(files: Files) -> tuple[Path, ...]:
+    return tuple(path.absolute() for path in as_paths(files))

@@ -1,33 +1,13 @@
 """A fusion's figures for each land use or field."""
 
-from collections.abc import Callable
-from pathlib import Path
-
 import pandas as pd
 
 from etcore.errors import EtError
-from etcore.grid import Grid
-from etcore.io.land_cover import LandCover, open_land_cover
-from etcore.io.rasters import is_raster
-from etcore.io.vectors import read_polygons
-from etcore.notes import Notes
 from etcore.runs.fusion.holdout import has_holdout
 from etcore.runs.results import Result
 from etcore.runs.series import ET_TOTAL
 from etcore.runs.zones.statistics import zone_statistics
-from etcore.runs.zones.zoning import ClassZones, PolygonZones, Zones
-
-
-def read_zones(path: Path) -> Callable[[Grid], Zones]:
-    """Reads a land-cover raster or a polygon file, and returns the function that lays it on a grid."""
-    source = open_land_cover(path, None, Notes()) if is_raster(path) else read_polygons(path)
-
-    def lay(grid: Grid) -> Zones:
-        if grid.crs is None:
-            raise EtError(f"The images have no coordinate system, so {path.name} cannot be laid over them.")
-        return ClassZones(source, grid) if isinstance(source, LandCover) else PolygonZones(source, grid)
-
-    return lay
+from etcore.runs.zones.zoning import Zones
 
 
 def holdout_means(result: Result, zones: Zones) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from etcore.runs.scene.air_field import Observation, Spot
 from etcore.runs.scene.forcing import Moment
 from etcore.runs.scene.observation import note_gaps, station_observation, typed_observation
 from etcore.runs.scene.request import SceneRequest
-from etcore.runs.station_export import notes_of, station_files
+from etcore.runs.station_files import notes_of, station_files
 from etcore.site import Site
 
 _FAR_KM, _TOO_FAR_KM = 30, 300

@@ -2,37 +2,36 @@
 
 import os
 import tempfile
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 from typing import Any
 
+from etcore.arguments import Day, Listener, as_date
 from etcore.errors import EtError
 from etcore.io.archives import list_files
+from etcore.io.area import AreaSource
 from etcore.io.soil import SOIL_ROLES, SoilRole, soil_role
 from etcore.io.stations import load_mapping
 from etcore.notes import Notes
+from etcore.paths import File, Files, as_paths
 from etcore.runs.engine import Progress
 from etcore.runs.results import Result, is_result
 from etcore.runs.season.holdings import Calendar, read_holdings
 from etcore.runs.season.inputs import SeasonInputs, sort_files
 from etcore.runs.season.run import run_season
 from etcore.runs.season.settings import SeasonSettings
-from etcore.runs.station_export import station_files
+from etcore.runs.station_files import station_files
 from etcore.site import Site
-
-File = str | os.PathLike[str]
-Files = File | Iterable[File]
 
 
 def season(
     files: Files,
     *,
     out: File,
-    start: str | date | None = None,
-    end: str | date | None = None,
-    area: File | Sequence[float] | None = None,
+    start: Day | None = None,
+    end: Day | None = None,
+    area: AreaSource | None = None,
     dem: File | None = None,
     land_cover: File | None = None,
     soil: Files = (),
@@ -45,7 +44,7 @@ def season(
     crs: str | None = None,
     preset: str | None = None,
     settings: Mapping[str, Any] | None = None,
-    progress: Callable[[str, float], None] | None = None,
+    progress: Listener | None = None,
 ) -> Result:
     """Daily ET for a season, stored in `out`. The arguments are those of `etcore season`.
 
@@ -61,9 +60,9 @@ def season(
             "dem": dem and Path(dem),
             "land_cover": land_cover and Path(land_cover),
             "soil": _soil_files(soil),
-            "soil_moisture": list_files(_paths(soil_moisture), scratch),
-            "first_day": _day(start),
-            "last_day": _day(end),
+            "soil_moisture": list_files(as_paths(soil_moisture), scratch),
+            "first_day": start and as_date(start),
+            "last_day": end and as_date(end),
         }
         inputs = replace(found, air_temp_c=air_temp, rh_pct=rh, crs=crs, **{k: v for k, v in given.items() if v})
         used = {
@@ -91,19 +90,15 @@ def season_calendar(
 def _sorted(
     files: Files, weather: Files, site: Site | None, mapping: File | None, scratch: Path
 ) -> tuple[SeasonInputs, list[Path]]:
-    listed = list_files(_paths(files), scratch)
+    listed = list_files(as_paths(files), scratch)
     results = set(filter(is_result, {file.parent for file in listed}))  # an earlier run's land_cover.tif is no input
     found, unused = sort_files(file for file in listed if file.parent not in results)
-    stations = station_files(named, scratch) if (named := _paths(weather)) else found.weather
+    stations = station_files(named, scratch) if (named := as_paths(weather)) else found.weather
     corrections = load_mapping(Path(mapping)) if mapping else None
     return replace(found, weather=stations, site=site or Site(), mapping=corrections), unused
 
 
-def _paths(files: Files) -> list[Path]:
-    return [Path(files)] if isinstance(files, str | os.PathLike) else [Path(file) for file in files]
-
-
-def _area(area: File | Sequence[float] | None) -> Path | str | tuple[float, ...] | None:
+def _area(area: AreaSource | None) -> Path | str | tuple[float, ...] | None:
     if isinstance(area, str | os.PathLike):
         return Path(area) if Path(area).exists() else os.fspath(area)
     return None if area is None else tuple(area)
@@ -111,7 +106,7 @@ def _area(area: File | Sequence[float] | None) -> Path | str | tuple[float, ...]
 
 def _soil_files(soil: Files) -> dict[SoilRole, Path]:
     files: dict[SoilRole, Path] = {}
-    for given in _paths(soil):
+    for given in as_paths(soil):
         named, _, rest = str(given).partition("=")
         role = next((role for role in SOIL_ROLES if role == named.replace("-", "_")), None)
         path = Path(rest) if role else given
@@ -120,10 +115,3 @@ def _soil_files(soil: Files) -> dict[SoilRole, Path]:
             raise EtError(f"{path.name}: say what it holds, as --soil ROLE=FILE. Roles: {', '.join(SOIL_ROLES)}.")
         files[role] = path
     return files
-
-
-def _day(day: str | date | None) -> date | None:
-    try:
-        return date.fromisoformat(day) if isinstance(day, str) else day and date(day.year, day.month, day.day)
-    except ValueError:
-        raise EtError(f"'{day}' is not a date. Write it as 2006-03-01.") from None

@@ -13,7 +13,7 @@ from etcore.physics.atmosphere import saturation_vapour_pressure
 from etcore.reference import fao56
 from etcore.runs.season.inputs import SeasonInputs
 from etcore.runs.station_days import daily_table
-from etcore.runs.station_export import notes_of
+from etcore.runs.station_files import notes_of
 
 _COLUMNS = ["tmin_c", "tmax_c", "air_temp_c", "vapour_pressure_kpa", "sw_in_wm2", "sunshine_h", "rain_mm"]
 

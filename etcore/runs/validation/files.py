@@ -1,63 +1,93 @@
 """A validation from files, as `etcore validate` makes it."""
 
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from numbers import Real
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Literal
 
 import pandas as pd
 
+from etcore.arguments import Day, as_date
 from etcore.errors import EtError
 from etcore.io.archives import list_files
 from etcore.io.modis import is_modis, is_modis_points, read_modis_points
 from etcore.io.rasters import is_raster
 from etcore.io.tables import looks_like_table
+from etcore.notes import with_notes
+from etcore.paths import File, Files, as_paths
+from etcore.reference.crops import crop_coefficient
 from etcore.runs.results import MANIFEST, is_result
-from etcore.runs.station_export import File, Files, as_paths, load_stations
+from etcore.runs.station_files import load_stations
 from etcore.runs.validation.maps import open_maps
-from etcore.runs.validation.report import Validation
 from etcore.runs.validation.run import compare
-from etcore.runs.validation.settings import Reference, ValidationSettings
+from etcore.runs.validation.settings import REFERENCES, Reference, ValidationSettings
+from etcore.runs.writer import json_text
 from etcore.site import Site
 
 
 def validate(
-    files: Files,
+    files: Files = (),
     *,
+    weather: Files = (),
     against: Reference | None = None,
     reference: Files = (),
-    stations: Sequence[str] = (),
-    site: Site | None = None,
-    mapping: File | None = None,
-    settings: Mapping[str, Any] | None = None,
-    day: date | None = None,
+    station: str | Iterable[str] = (),
+    window: int = 3,
+    kc: float | None = None,
+    crop: str | None = None,
+    stage: Literal["initial", "mid", "end"] = "mid",
+    pan: Literal["auto", "class-a", "colorado", "fitted"] = "auto",
+    pan_coefficient: float | str | Sequence[float] = (),
+    surroundings: Literal["green", "dry"] = "green",
+    fetch: float = 100,
+    date: Day | None = None,
     scale: float = 1,
     crs: str | None = None,
-) -> Validation:
-    """Compare the results and ET rasters among `files` with the station files among them, or with `reference` maps.
+    site: Site | None = None,
+    mapping: File | None = None,
+) -> pd.DataFrame:
+    """Compare results and ET rasters with stations or with `reference` maps, as `etcore validate` does.
 
-    `stations` keeps only those named, and `settings` are those of `ValidationSettings`. `day` and `scale` are for a
-    raster that states no date or is not in mm/day, and `crs` for MODIS exports that have none.
+    Returns one row a pair of values. The statistics that the command prints are `attrs["summary"]`.
     """
-    chosen = ValidationSettings.resolve(changes=settings)
+    if kc is not None and crop is not None:
+        raise EtError("Give either --kc or --crop, not both.")
+    chosen = ValidationSettings.resolve(
+        changes={
+            "kc": crop_coefficient(crop, stage) if crop else 1 if kc is None else kc,
+            "window": window,
+            "pan": pan,
+            "pan_coefficients": (pan_coefficient,) if isinstance(pan_coefficient, Real) else pan_coefficient,
+            "surroundings": surroundings,
+            "fetch": fetch,
+        }
+    )
+    if against is not None and against not in REFERENCES:
+        raise EtError(f"There is no reference '{against}'. Choose from: {', '.join(REFERENCES)}.")
+    against = against or ("pan" if pan != "auto" or chosen.pan_coefficients else None)
+    wanted, day = [station] if isinstance(station, str) else list(station), as_date(date) if date else None
     with TemporaryDirectory() as scratch:
-        given, others = (_sorted(as_paths(paths), Path(scratch)) for paths in (files, reference))
+        given = _sorted(as_paths(files) + as_paths(weather), Path(scratch))
+        others = _sorted(as_paths(reference), Path(scratch))
         tables = given.tables + others.tables
         found = load_stations(tables, site=site, mapping=mapping) if tables else []
-        names = [station.name for station in found]
-        if unknown := [name for name in stations if name not in names]:
+        names = [each.name for each in found]
+        if unknown := [name for name in wanted if name not in names]:
             raise EtError(f"There is no station '{unknown[0]}'. The files hold: {', '.join(names[:20]) or 'none'}.")
         samples = [read_modis_points(path) for path in given.points + others.points]
-        return compare(
+        validation = compare(
             open_maps(given.maps, day, scale, crs),
-            [station for station in found if not stations or station.name in stations],
+            [each for each in found if not wanted or each.name in wanted],
             against,
             chosen,
             open_maps(others.maps, crs=crs),
             pd.concat(samples) if samples else None,
         )
+    validation.pairs.attrs["summary"] = json.loads(json_text(validation.summary()))
+    return with_notes(validation.pairs, validation.notes)
 
 
 @dataclass

@@ -10,7 +10,7 @@ from etcore.io.dated import DatedImage
 from etcore.io.stations import Station
 from etcore.notes import Notes
 from etcore.runs.station_days import daily_table
-from etcore.runs.station_export import notes_of
+from etcore.runs.station_files import notes_of
 from etcore.runs.validation import references
 from etcore.runs.validation.maps import EtMap, Place, sample
 from etcore.runs.validation.pairing import pair_in_time, pair_pixels

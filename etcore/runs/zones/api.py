@@ -1,18 +1,18 @@
 """Zone statistics from files, as `etcore zones` and `etcore.zones` give them."""
 
 import zipfile
-from collections.abc import Mapping
-from datetime import date
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import pandas as pd
 
+from etcore.arguments import Day, as_date
 from etcore.errors import EtError
 from etcore.grid import Grid
 from etcore.io.exports import csv_bytes, excel_bytes
-from etcore.io.land_cover import open_land_cover
+from etcore.io.land_cover import LandCover, open_land_cover
 from etcore.io.vectors import is_vector, read_polygons
-from etcore.notes import Notes
+from etcore.notes import Notes, with_notes
 from etcore.paths import File
 from etcore.runs.results import Result
 from etcore.runs.zones.statistics import ZoneStatistics, zone_statistics
@@ -20,11 +20,11 @@ from etcore.runs.zones.zoning import ClassZones, PolygonZones, Zones
 
 
 def zones(
-    result: Result | File,
+    result: File,
     by: File,
     *,
     layer: str | None = None,
-    day: date | str | None = None,
+    date: Day | None = None,
     legend: str | None = None,
     rename: Mapping[int, str] | None = None,
     name_field: str | None = None,
@@ -32,26 +32,20 @@ def zones(
 ) -> pd.DataFrame:
     """A result's statistics by land-cover class or by polygon, one row a zone.
 
-    Classes that `rename` gives one name are merged. `out` also saves the table, as .csv, .xlsx or .geojson. The
-    warnings and assumptions are lists in the table's `attrs`.
+    Classes that `rename` gives one name are merged. `out` also saves the table, as .csv, .xlsx or .geojson.
     """
     result = result if isinstance(result, Result) else Result(result)
     if out is not None and Path(out).suffix.lower() not in FORMATS:
         raise EtError(f"Cannot tell how to save {Path(out).name}. End its name with {', '.join(FORMATS)}.")
     if out is not None and Path(out).resolve() == Path(by).resolve():
         raise EtError(f"Saving the table would overwrite {Path(by).name}. Choose another name.")
-    try:
-        day = date.fromisoformat(day) if isinstance(day, str) else day
-    except ValueError:
-        raise EtError(f"'{day}' is not a date. Write it like 2020-07-11.") from None
+    day = as_date(date) if date else None
     if layer is None and day is None and "et_total" in result.layers:
         layer = "et_total"
     statistics = zone_statistics(result, open_zones(Path(by), result.grid, legend, rename, name_field), layer, day)
     if out is not None:
         Path(out).write_bytes(FORMATS[Path(out).suffix.lower()](statistics))
-    table = statistics.labelled_table()
-    table.attrs.update(warnings=statistics.notes.warnings, assumptions=statistics.notes.assumptions)
-    return table
+    return with_notes(statistics.labelled_table(), statistics.notes)
 
 
 def open_zones(
@@ -61,16 +55,29 @@ def open_zones(
     rename: Mapping[int, str] | None = None,
     name_field: str | None = None,
 ) -> Zones:
-    if grid.crs is None:
-        raise EtError("This result has no coordinate system, so zones cannot be laid over it.")
+    return read_zones(path, legend, rename, name_field)(grid)
+
+
+def read_zones(
+    path: Path, legend: str | None = None, rename: Mapping[int, str] | None = None, name_field: str | None = None
+) -> Callable[[Grid], Zones]:
+    """Reads land cover or polygons now, and returns the function that lays them on a grid that is known later."""
     if not path.is_file():
         raise EtError(f"{path}: there is no such file.")
-    if is_vector(path) or zipfile.is_zipfile(path):
-        return PolygonZones(read_polygons(path), grid, name_field)
     notes = Notes()
-    classes = ClassZones(open_land_cover(path, legend, notes), grid, rename)
-    classes.notes.include(notes)
-    return classes
+    is_polygons = is_vector(path) or zipfile.is_zipfile(path)
+    source = read_polygons(path) if is_polygons else open_land_cover(path, legend, notes)
+
+    def lay(grid: Grid) -> Zones:
+        if grid.crs is None:
+            raise EtError(f"This result has no coordinate system, so {path.name} cannot be laid over it.")
+        if not isinstance(source, LandCover):
+            return PolygonZones(source, grid, name_field)
+        classes = ClassZones(source, grid, rename)
+        classes.notes.include(notes)
+        return classes
+
+    return lay
 
 
 def _workbook(statistics: ZoneStatistics) -> bytes:

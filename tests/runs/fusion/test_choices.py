@@ -11,6 +11,7 @@ from etcore.errors import EtError
 from etcore.io.stations import Station
 from etcore.runs.fusion import by_zone, choose_demand, fuse
 from etcore.runs.fusion.image_sets import image_sets
+from etcore.runs.zones.api import open_zones
 from etcore.site import Site
 from tests.helpers import write_raster
 from tests.runs.fusion.study import BASE, START, coarse_file, fine_file, images, on, true_et
@@ -52,7 +53,7 @@ def test_means_by_land_use_are_on_the_same_pixels_for_both_maps(tmp_path):
     fine, coarse = [fine_file(tmp_path, day) for day in (0, 32)], [coarse_file(tmp_path, day) for day in (0, 10, 32)]
     result = fuse(fine, coarse, truth=fine_file(tmp_path, 10, observed), out=tmp_path / "out", settings=QUICK)
     cover = write_raster(tmp_path / "cover.tif", np.uint8(np.where(np.indices(BASE.shape)[1] < 56, 10, 40)))
-    means = by_zone.holdout_means(result, by_zone.read_zones(cover)(result.grid))
+    means = by_zone.holdout_means(result, open_zones(cover, result.grid))
     assert list(means["zone"]) == ["Tree cover", "Cropland"]
     np.testing.assert_allclose(means["fused"], [true_et(10)[30:, :56].mean(), true_et(10)[30:, 56:].mean()], atol=1e-3)
     np.testing.assert_allclose(means[["bias", "rmse"]], [[0, 0], [0.5, 0.5]], atol=1e-3)
@@ -64,7 +65,7 @@ def test_a_fields_water_use_is_its_days_times_its_area(tmp_path):
     lons, lats = result.grid.lonlat(np.array([0, 0, 10, 10, 0]) + 0.5, np.array([0, 10, 10, 0, 0]) + 0.5)
     field = {"type": "Polygon", "coordinates": [np.column_stack([lons, lats]).tolist()]}
     (tmp_path / "f.geojson").write_text(json.dumps({"type": "Feature", "properties": {}, "geometry": field}))
-    zones = by_zone.read_zones(tmp_path / "f.geojson")(result.grid)
+    zones = open_zones(tmp_path / "f.geojson", result.grid)
     use, depth = by_zone.water_use(result, zones).iloc[0], 17 * true_et(8)[1, 1]
     assert (use["area_ha"], use["total_mm"], use["volume_m3"]) == pytest.approx((9, depth, depth * 90), rel=2e-3)
     with pytest.raises(EtError, match="no observed image"):
