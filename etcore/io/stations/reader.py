@@ -16,6 +16,7 @@ from etcore.io.stations.checks import check_station
 from etcore.io.stations.columns import Column, identify_columns
 from etcore.io.stations.dialect import Dialect
 from etcore.io.stations.dialects import CMA_ROW, dialect_of, fingerprint
+from etcore.io.stations.fahrenheit import check_guessed_celsius
 from etcore.io.stations.mapping import FileMapping, StationMapping
 from etcore.io.stations.merging import merge_stations, without_repeats
 from etcore.io.stations.places import rows_by_station, site_in_file
@@ -155,6 +156,7 @@ class _TableReader:
                 )
                 station.notes.include(table.notes)
                 self._place_in_time(station, stamps, rows[filled])
+                check_guessed_celsius(station, self.columns, self.near)
                 self._bring_wind_to_2m(station)
                 stations.append(station)
         self._require_weather(stations)

@@ -10,7 +10,7 @@ from etcore.io.tables.dates import DAY
 from etcore.notes import Notes
 from etcore.physics.atmosphere import saturation_vapour_pressure
 
-_IMPERIAL = ("°F", "mph", "inches", "miles run", "miles/day")
+_IMPERIAL = ("°F", "mph", "inches", "inHg", "miles run", "miles/day")
 
 
 class _Doubt(Exception):
@@ -52,7 +52,11 @@ def _temperature_unit(columns: list[Column], raw: dict[str, Array]) -> str:
         return "K"
     if whole and (high > 135 or low < -70):
         return "0.1 °C"
-    if by_humidity := _unit_that_fits_humidity(raw):
+    known = {meaning: numbers for meaning, numbers in raw.items() if meaning != "vapour_pressure_kpa"}
+    for column in columns:
+        if column.meaning == "vapour_pressure_kpa" and column.unit:
+            known[column.meaning] = UNITS["pressure"][column.unit].to_standard(raw[column.meaning], 1)
+    if by_humidity := unit_that_fits_humidity(known):
         return by_humidity
     if high > 56:
         if whole and low < 10 and high < 135:
@@ -63,19 +67,20 @@ def _temperature_unit(columns: list[Column], raw: dict[str, Array]) -> str:
     return "°C"
 
 
-def _unit_that_fits_humidity(raw: dict[str, Array]) -> str | None:
-    """Temperature, dew point and relative humidity agree with each other in one unit only."""
-    if not {"air_temp_c", "dew_point_c", "rh_pct"} <= raw.keys():
+def unit_that_fits_humidity(raw: dict[str, Array]) -> str | None:
+    """Temperature and relative humidity agree with the dew point, or the vapour pressure in kPa, in one unit only."""
+    moisture = next((meaning for meaning in ("dew_point_c", "vapour_pressure_kpa") if meaning in raw), None)
+    if moisture is None or not {"air_temp_c", "rh_pct"} <= raw.keys():
         return None
-    usable = (raw["rh_pct"] > 5) & (raw["rh_pct"] < 90) & (np.abs(raw["air_temp_c"]) + np.abs(raw["dew_point_c"]) < 200)
+    usable = (raw["rh_pct"] > 5) & (raw["rh_pct"] < 90) & (np.abs(raw["air_temp_c"]) + np.abs(raw[moisture]) < 200)
     if usable.sum() < 5:
         return None
     errors = {}
     for name in ("°C", "°F"):
-        air, dew = (
-            UNITS["temperature"][name].to_standard(raw[key][usable], 1) for key in ("air_temp_c", "dew_point_c")
-        )
-        expected = 100 * saturation_vapour_pressure(dew) / saturation_vapour_pressure(air)
+        unit, vapour = UNITS["temperature"][name], raw[moisture][usable]
+        if moisture == "dew_point_c":
+            vapour = saturation_vapour_pressure(unit.to_standard(vapour, 1))
+        expected = 100 * vapour / saturation_vapour_pressure(unit.to_standard(raw["air_temp_c"][usable], 1))
         errors[name] = float(np.median(np.abs(expected - raw["rh_pct"][usable])))
     best = min(errors, key=lambda name: errors[name])
     return best if 3 * errors[best] < max(errors.values()) else None

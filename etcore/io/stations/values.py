@@ -21,7 +21,7 @@ _ALWAYS_MISSING = (
     *(32_744, 32_766, 32_767, 999_998, 999_999),
 )
 _MISSING_IF_OUTLYING = (99, 99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99_999)
-_TEMPERATURES = ("air_temp_c", "tmin_c", "tmax_c")
+TEMPERATURES = ("air_temp_c", "tmin_c", "tmax_c")
 _MOST_OUT_OF_RANGE = 0.2  # beyond this share the column is not what it seems
 _HIGHEST_DAILY_FLUX = 560  # W/m², above the atmosphere at the summer pole
 
@@ -89,7 +89,7 @@ def _in_range(table: Table, column: Column, raw: Array, values: Array, step_seco
 
 def _reject(table: Table, column: Column, reason: str) -> None:
     """Nothing can be done without temperature, so that stops the reading. Any other column is left out."""
-    if column.meaning in _TEMPERATURES:
+    if column.meaning in TEMPERATURES:
         raise EtError(f"{table.name}: '{column.header}' {reason}. {HOW_TO_CORRECT}")
     table.notes.warn(f"'{column.header}' is left out: it {reason}. {HOW_TO_CORRECT}")
 
