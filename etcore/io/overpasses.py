@@ -1,23 +1,27 @@
 """A table with one row for each overpass of a place."""
 
+import re
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from etcore.errors import EtError
-from etcore.io.tables import read_table
+from etcore.io.tables import Table, read_table
+from etcore.io.tables.cells import decimal_mark
 from etcore.io.tables.dates import read_stamps
 from etcore.notes import Notes
 
 
 def read_overpasses(path: Path, numeric: Collection[str], notes: Notes) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The table to print back, and its `time_utc` and `numeric` columns as values, named in lower case."""
+    """The table to print back, and its `time_utc` and `numeric` columns as values, named like air_temp_c."""
     table = read_table(path)
-    written, understood = {}, {}
+    written: dict[str, Any] = {}
+    understood: dict[str, Any] = {}
     for position, header in enumerate(table.headers):
-        name, texts = header.strip().lower(), pd.Series(table.texts(position))
+        name = re.sub(r"[\s-]+", "_", header.strip().lower())
         if name in numeric:
             understood[name] = written[name] = table.numbers(position)
         elif name == "time_utc":
@@ -27,10 +31,16 @@ def read_overpasses(path: Path, numeric: Collection[str], notes: Notes) -> tuple
                 raise EtError(f"{path.name}: time_utc holds dates but no times. Write them like 2018-03-03T18:09:52Z.")
             understood[name] = pd.to_datetime(seconds, unit="s", utc=True)
             written[name] = understood[name].strftime("%Y-%m-%dT%H:%M:%SZ")
-        else:
-            # Numbers stay numbers, so that their minus signs are not taken for formulas. Codes like 007 stay text.
-            values = pd.to_numeric(texts, errors="coerce")
-            is_number = (values.notna() | (texts == "")).all() and not texts.str.match(r"0\d|\d{13}").any()
-            written[header] = values if is_number else texts
+        elif header != f"Column {position + 1}" or any(table.texts(position)):  # not a separator that ends each line
+            written[header] = _as_given(table, position)
     notes.include(table.notes)
     return pd.DataFrame(written), pd.DataFrame(understood, index=range(len(table)))
+
+
+def _as_given(table: Table, position: int) -> pd.Series:
+    """Numbers stay numbers, so that their minus signs are not taken for formulas. Codes like 007 stay text."""
+    texts = pd.Series(table.texts(position))
+    has_commas = decimal_mark(table.sample(position)) == ","
+    values = pd.to_numeric(texts.str.replace(",", ".") if has_commas else texts, errors="coerce")
+    is_number = (values.notna() | (texts == "")).all() and not texts.str.match(r"0\d|\d{13}").any()
+    return values if is_number else texts

@@ -1,5 +1,6 @@
 """Joins what several files say of one station: other periods, other elements, or both."""
 
+import unicodedata
 from collections import Counter, defaultdict
 from dataclasses import replace
 
@@ -38,7 +39,8 @@ def without_repeats(readings: pd.DataFrame, notes: Notes, source: str) -> pd.Dat
 def merge_stations(parts: list[Station]) -> list[Station]:
     candidates: dict[tuple[object, ...], list[list[Station]]] = defaultdict(list)
     for part in parts:
-        groups = candidates[part.name.casefold() if part.named else None, part.step, part.readings.index.tz is None]
+        name = unicodedata.normalize("NFKC", part.name).casefold() if part.named else None
+        groups = candidates[name, part.step, part.readings.index.tz is None]
         if group := next((group for group in groups if _belongs(part, group)), None):
             group.append(part)
         else:

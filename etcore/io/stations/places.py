@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pyarrow.compute as pc
 
 from etcore.arrays import Array
 from etcore.io.stations import titles
@@ -17,7 +18,7 @@ def rows_by_station(table: Table, columns: list[Column], dated: Array) -> dict[s
     """The dated rows of each station, by name; by coordinates where only they differ; else all under ''."""
     at = {column.meaning: column.position for column in columns}
     rows = np.flatnonzero(dated)
-    if "station" in at:
+    if "station" in at and pc.any(pc.not_equal(table.cells(at["station"]), "")).as_py():
         coded = table.cells(at["station"]).take(rows).dictionary_encode()
         names, codes = coded.dictionary.to_pylist(), coded.indices.to_numpy()
         if "" in names and len(names) > 1:  # a name written once stands for the rows below it

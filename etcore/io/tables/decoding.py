@@ -12,6 +12,7 @@ from typing import Any
 from etcore import limits
 from etcore.errors import EtError
 from etcore.io.table_size import require_text_within_limits, require_workbook_within_limits
+from etcore.notes import Notes
 
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -27,6 +28,12 @@ _TELLTALES = re.compile(
     "日期|时间|時間|温度|溫度|气温|氣溫|気温|湿度|濕度|风速|風速|降水|蒸发|蒸發|[上下]午|年.*月|℃|站"
 )
 _LEGACY_ENCODINGS = ("gb18030", "cp950", "cp932")
+# With no such word, as where only the stations' names are not in English.
+_GUESSES = (
+    (rb"(?:\x82[\x9f-\xf1]|\x83[\x40-\x96]){2}", "cp932", "Shift JIS"),  # two kana
+    (rb"(?<![\x80-\xff])[\xc0-\xff][\xe0-\xff]{4,}", "cp1251", "Windows-1251"),  # in GBK, rare characters in a row
+    (rb"[\xb0-\xf7][\xa1-\xfe]{3}|\xa1\xe3", "gb18030", "GBK"),  # two Chinese characters, or the degree sign
+)
 _AS_WINDOWS_TEXT = "etcore-cp1252"
 _CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
@@ -54,11 +61,11 @@ def is_workbook(path: Path) -> bool:
         return file.read(4) in _WORKBOOK_SIGNATURES
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, notes: Notes | None = None) -> str:
     """The file as text, with \\n for every line ending."""
     require_text_within_limits(path)
     data = _content(path, limits.UPLOAD_MB * 1024**2)
-    text = _decoded(data, path)
+    text = _decoded(data, path, notes)
     for old, new in (("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\ufeff", ""), ("\0", ""), ("\x1a", "")):
         if old in text:
             text = text.replace(old, new)
@@ -109,7 +116,7 @@ def _content(path: Path, most: int) -> bytes:
             raise EtError(f"{path.name} is damaged or cut off. Download it again.") from None
 
 
-def _decoded(data: bytes, path: Path) -> str:
+def _decoded(data: bytes, path: Path, notes: Notes | None = None) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, errors="replace")
@@ -122,17 +129,19 @@ def _decoded(data: bytes, path: Path) -> str:
     try:
         return codecs.getincrementaldecoder("utf-8")().decode(data)  # forgives a character cut off at the end
     except UnicodeDecodeError:
-        return _decoded_legacy(data)
+        return _decoded_legacy(data, notes or Notes())
 
 
-def _decoded_legacy(data: bytes) -> str:
+def _decoded_legacy(data: bytes, notes: Notes) -> str:
     start = data[:65_536]
     hits = {name: len(_TELLTALES.findall(start.decode(name, "replace"))) for name in ("utf-8", *_LEGACY_ENCODINGS)}
     best = max(hits, key=lambda name: hits[name])
     if hits[best]:
         return data.decode(best, errors="replace")
-    if re.search(rb"[\xb0-\xf7][\xa1-\xfe]{3}|\xa1\xe3", start):  # two Chinese characters, or the degree sign, in GBK
-        return data.decode("gb18030", errors="replace")
+    for pattern, encoding, label in _GUESSES:
+        if re.search(pattern, start):
+            notes.assume(f"The file is not in UTF-8, and is read as {label}. If names look wrong, save it as UTF-8.")
+            return data.decode(encoding, errors="replace")
     return data.decode("utf-8", errors=_AS_WINDOWS_TEXT)  # also right for files that were edited in both encodings
 
 

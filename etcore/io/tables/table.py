@@ -97,10 +97,13 @@ def read_tables(path: Path) -> list[Table]:
             if table:
                 table.name, table.sheet = f"{path.name} ({sheet})", sheet
     else:
-        text = read_text(path)
+        notes = Notes()
+        text = read_text(path, notes)
         rows, spaced = rows_from_text(text, path.name)
         table = _table(path.name, rows, spaced, cut_off=not text.endswith("\n"))
         tables = [table] if table else []
+        if table:
+            table.notes.include(notes)
     if not tables:
         raise EtError(f"{path.name} holds no rows of values. A table needs a header and at least two columns.")
     return tables
