@@ -4,6 +4,7 @@ UPLOAD_MB = 2048
 ARCHIVE_MEMBERS = 5_000
 ARCHIVE_BYTES = 20 * 1024**3
 RASTER_PIXELS = 400_000_000
+SEASON_PIXELS = 12_000_000  # a day's map is held whole
 RASTER_BLOCK_BYTES = 512 * 1024**2  # a tile or strip, which is unpacked whole to read any pixel of it
 TABLE_ROWS = 5_000_000
 TABLE_COLUMNS = 2_000

@@ -1,10 +1,10 @@
 """How well estimates agree with a reference."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from etcore.arrays import Values
+from etcore.arrays import Array, Values
 
 FEWEST_PAIRS_FOR_FIT = 5  # through fewer points, a line fits well by chance
 
@@ -25,6 +25,39 @@ class Agreement:
     intercept: float | None = None
 
 
+@dataclass
+class RunningScores:
+    """Sums over the pairs in which both values are finite, added block by block. `centre` is any typical value."""
+
+    centre: float
+    sums: Array = field(default_factory=lambda: np.zeros(8))
+
+    def add(self, predicted: Array, observed: Array) -> None:
+        both = np.isfinite(predicted) & np.isfinite(observed)
+        x, y = (image[both].astype(np.float64) - self.centre for image in (observed, predicted))
+        terms = (x, y, x * x, y * y, x * y, np.abs(y - x), np.square(y - x))
+        self.sums += [x.size, *(term.sum() for term in terms)]
+
+    def scores(self) -> dict[str, float | None]:
+        """Bias is predicted minus observed, and the line is predicted = slope × observed + intercept."""
+        n = int(self.sums[0])
+        if not n:
+            return {"n": 0} | dict.fromkeys(("r", "rmse", "mae", "bias", "slope", "intercept"))
+        x, y, xx, yy, xy, absolute, square = (float(mean) for mean in self.sums[1:] / n)
+        covariance, x_variance, y_variance = xy - x * y, xx - x * x, yy - y * y
+        slope = covariance / x_variance if x_variance > 1e-12 * xx else None
+        varies = slope is not None and y_variance > 1e-12 * yy
+        return {
+            "n": n,
+            "r": max(-1.0, min(covariance / (x_variance * y_variance) ** 0.5, 1.0)) if varies else None,
+            "rmse": square**0.5,
+            "mae": absolute,
+            "bias": y - x,
+            "slope": slope,
+            "intercept": None if slope is None else y + self.centre - slope * (x + self.centre),
+        }
+
+
 def agreement(estimate: Values, reference: Values) -> Agreement:
     """Over the pairs in which both values are finite."""
     y, x = np.asarray(estimate, np.float64).ravel(), np.asarray(reference, np.float64).ravel()
@@ -32,22 +65,19 @@ def agreement(estimate: Values, reference: Values) -> Agreement:
     y, x = y[both], x[both]
     if not x.size:
         return Agreement(0)
-    error, positive = y - x, x > 0
-    r = slope = intercept = None
-    if x.size >= FEWEST_PAIRS_FOR_FIT and x.std() > 1e-12:
-        covariance = np.mean((x - x.mean()) * (y - y.mean()))
-        slope = float(covariance / x.var())
-        intercept = float(y.mean() - slope * x.mean())
-        r = float(np.clip(covariance / (x.std() * y.std()), -1, 1)) if y.std() > 1e-12 else None
+    running, positive = RunningScores(float(x.mean())), x > 0
+    running.add(y, x)
+    scores = running.scores()
+    fit = scores if x.size >= FEWEST_PAIRS_FOR_FIT and x.std() > 1e-12 else {}
     return Agreement(
         n=x.size,
         mean_estimate=float(y.mean()),
         mean_reference=float(x.mean()),
-        bias=float(error.mean()),
-        mae=float(np.abs(error).mean()),
-        rmse=float(np.sqrt(np.mean(error**2))),
-        mean_relative_error_pct=float(100 * np.mean(np.abs(error[positive]) / x[positive])) if positive.any() else None,
-        r=r,
-        slope=slope,
-        intercept=intercept,
+        bias=scores["bias"],
+        mae=scores["mae"],
+        rmse=scores["rmse"],
+        mean_relative_error_pct=float(100 * np.mean(np.abs(y - x)[positive] / x[positive])) if positive.any() else None,
+        r=fit.get("r"),
+        slope=fit.get("slope"),
+        intercept=fit.get("intercept"),
     )

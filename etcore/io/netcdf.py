@@ -69,7 +69,7 @@ def unreadable(path: Path) -> EtError:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Axes:
     """How a variable's stored axes map to a north-up grid."""
 
     grid: Grid
@@ -86,7 +86,7 @@ class Layout:
         return values[::-1] if self.south_first else values
 
 
-def layout_of(path: Path, variable: Any, lone_cell: float | None = None) -> Layout:
+def layout_of(path: Path, variable: Any, lone_cell: float | None = None) -> Axes:
     """`lone_cell` is the cell size to assume along an axis that has only one."""
     dataset, plane = variable.group(), variable.dimensions[-2:]
     x_name, y_name = (next((d for d in plane if d.lower() in names), "") for names in (_X_NAMES, _Y_NAMES))
@@ -100,7 +100,7 @@ def layout_of(path: Path, variable: Any, lone_cell: float | None = None) -> Layo
     top = max(y.first, y.first + y.step * (y.cells - 1)) + abs(y.step) / 2
     transform = Affine(x.step, 0, x.first - x.step / 2, 0, -abs(y.step), top)
     crs = _LONLAT if x_name.lower().startswith("lon") else _declared_crs(variable)
-    return Layout(Grid(crs, transform, x.cells, y.cells), south_first=y.step > 0, x_first=plane[0] == x_name)
+    return Axes(Grid(crs, transform, x.cells, y.cells), south_first=y.step > 0, x_first=plane[0] == x_name)
 
 
 def times_of(path: Path, dataset: Any) -> list[datetime]:

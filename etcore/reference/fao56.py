@@ -19,7 +19,7 @@ _MM_PER_DAY = 0.408 * sun.MJ_PER_DAY  # evaporated by one W/m²
 
 
 @dataclass(frozen=True)
-class Surface:
+class ReferenceCrop:
     """A reference crop, as the constants that it gives the equation. Pairs are for day and night."""
 
     label: str
@@ -29,8 +29,8 @@ class Surface:
     soil_heat_share: tuple[float, float]
 
 
-GRASS = Surface("FAO-56 grass reference (ET0)", (900, 0.34), 37, (0.34, 0.34), (0.1, 0.5))
-TALL = Surface("ASCE tall (alfalfa) reference (ETr)", (1600, 0.38), 66, (0.25, 1.7), (0.04, 0.2))
+GRASS = ReferenceCrop("FAO-56 grass reference (ET0)", (900, 0.34), 37, (0.34, 0.34), (0.1, 0.5))
+TALL = ReferenceCrop("ASCE tall (alfalfa) reference (ETr)", (1600, 0.38), 66, (0.25, 1.7), (0.04, 0.2))
 
 
 def daily_et0(
@@ -44,7 +44,7 @@ def daily_et0(
     elevation_m: Values,
     day_of_year: Values,
     soil_heat_wm2: Values = 0.0,
-    surface: Surface = GRASS,
+    surface: ReferenceCrop = GRASS,
 ) -> Values:
     """In mm/day (eq. 6)."""
     ea = vapour_pressure_kpa
@@ -64,7 +64,7 @@ def hourly_et0(
     sw_in_wm2: Values,
     clearness: Values,
     elevation_m: Values,
-    surface: Surface = GRASS,
+    surface: ReferenceCrop = GRASS,
 ) -> Values:
     """In mm/hour, over an hour or less (eq. 53). `clearness` is Rs/Rso; at night, that of the late afternoon."""
     net = (1 - GRASS_ALBEDO) * sw_in_wm2 - net_longwave(air_temp_c, vapour_pressure_kpa, clearness)

@@ -9,7 +9,7 @@ from etcore.paths import File, Files, as_paths
 from etcore.reporting.page import report_html
 from etcore.runs.results import Result, with_other_dates
 from etcore.runs.station_files import load_stations
-from etcore.runs.validation import Validation, compare, open_maps
+from etcore.runs.validation import Validation, open_maps, run_validation
 from etcore.runs.zones.api import open_zones
 from etcore.site import Site
 
@@ -42,4 +42,4 @@ def report(
 
 def check_against(stations: Sequence[Station], results: Sequence[Result]) -> Validation:
     """The leading result, with the other dates of its model, against the best evidence that the stations hold."""
-    return compare(open_maps([result.folder for result in with_other_dates(results[0], results)]), stations)
+    return run_validation(open_maps([result.folder for result in with_other_dates(results[0], results)]), stations)

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 from rasterio.windows import Window
 
+from etcore.analysis.agreement import RunningScores
 from etcore.arrays import Array
 from etcore.errors import EtError
-from etcore.fusion.scores import Tally
 from etcore.layers import Layer
 from etcore.notes import Notes
 from etcore.runs.engine import BLOCK, Progress, map_blocks
@@ -53,7 +53,7 @@ def compare(first: MapChoice, second: MapChoice) -> Comparison:
     low, high = shared_span([first, second])
     margin = 0.1 * (high - low)
     edges = np.linspace(max(0, low - margin) if low >= 0 else low - margin, high + margin, _BINS + 1)
-    tally, counts = Tally((low + high) / 2), np.zeros(_BINS * _BINS, np.int64)
+    tally, counts = RunningScores((low + high) / 2), np.zeros(_BINS * _BINS, np.int64)
     step = next(2**power for power in range(10) if max(grid.shape) / 2**power <= _PICTURE_SIDE)
     picture = np.full((-(-grid.height // step), -(-grid.width // step)), np.nan, np.float32)
     with closing(_pairs(first, second, Progress())) as blocks:

@@ -9,7 +9,7 @@ from etcore.io.stations import Station
 from etcore.io.stations.clock import solar_clock
 from etcore.physics import sun
 from etcore.physics.atmosphere import saturation_vapour_pressure
-from etcore.reference.fao56 import GRASS, Surface
+from etcore.reference.fao56 import GRASS, ReferenceCrop
 from etcore.runs.station_et0 import daily_reference, daily_vapour_pressure, with_humidity
 from etcore.site import parse_zone, zone_name_at
 
@@ -23,7 +23,7 @@ _EXTREMES = {
 }
 
 
-def daily_table(station: Station, surface: Surface = GRASS, with_reference_et: bool = True) -> pd.DataFrame:
+def daily_table(station: Station, surface: ReferenceCrop = GRASS, with_reference_et: bool = True) -> pd.DataFrame:
     """The station's columns by local day (a naive midnight), with `et0_mm` where it can be computed.
 
     A value is NaN on a day that its readings do not cover, and a day with no value at all has no row. What was

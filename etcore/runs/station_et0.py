@@ -48,7 +48,7 @@ def daily_vapour_pressure(days: pd.DataFrame) -> Array:
     )
 
 
-def daily_reference(days: pd.DataFrame, site: Site, notes: Notes, surface: fao56.Surface) -> Array | None:
+def daily_reference(days: pd.DataFrame, site: Site, notes: Notes, surface: fao56.ReferenceCrop) -> Array | None:
     """In mm, from days that already have their vapour pressure. None if no day allows it."""
     has = _columns(days)
     tmin, tmax, vapour = has["tmin_c"], has["tmax_c"], has["vapour_pressure_kpa"]
@@ -90,7 +90,7 @@ def daily_reference(days: pd.DataFrame, site: Site, notes: Notes, surface: fao56
     return np.asarray(np.maximum(et0, 0))
 
 
-def interval_table(station: Station, surface: fao56.Surface = fao56.GRASS) -> pd.DataFrame:
+def interval_table(station: Station, surface: fao56.ReferenceCrop = fao56.GRASS) -> pd.DataFrame:
     """Sub-daily readings with humidity in both forms, and `et0_mm` over each interval where it can be computed."""
     readings, site, notes = with_humidity(station.readings), station.site, station.notes
     if station.step > timedelta(hours=1) or not {"air_temp_c", "vapour_pressure_kpa", "sw_in_wm2"} <= {*readings}:

@@ -36,13 +36,8 @@ def examined(workspace: Workspace, path: Path, near: Place | None = None) -> lis
     return _examined(_stamped(path), saved_mapping(workspace).to_json(), near)
 
 
-def stations_in(workspace: Workspace, paths: Sequence[Path], near: Place | None = None) -> list[Station]:
-    """As `read_stations` with the saved corrections, and remembered like `examined`."""
-    return _stations(tuple(map(_stamped, paths)), saved_mapping(workspace).to_json(), near)
-
-
 def usable_stations(workspace: Workspace, paths: Sequence[Path]) -> tuple[list[Station], list[str]]:
-    """The stations of the files that can be read, and why the others cannot."""
+    """The stations of the files that can be read, and why the others cannot. Remembered like `examined`."""
     return _usable(tuple(map(_stamped, paths)), saved_mapping(workspace).to_json())
 
 
@@ -53,11 +48,6 @@ def _stamped(path: Path) -> tuple[Path, int]:
 @lru_cache(maxsize=8)
 def _examined(file: tuple[Path, int], mapping: str, near: Place | None) -> list[FileReading]:
     return examine_file(file[0], mapping=_parsed(mapping), near=near)
-
-
-@lru_cache(maxsize=4)
-def _stations(files: tuple[tuple[Path, int], ...], mapping: str, near: Place | None) -> list[Station]:
-    return read_stations([path for path, _ in files], mapping=_parsed(mapping), near=near)
 
 
 @lru_cache(maxsize=4)

@@ -13,7 +13,7 @@ from etcore.io.vectors import read_polygons
 from etcore.notes import Notes
 from etcore.runs.results import MANIFEST, Result
 from etcore.runs.series.monthly import LAND_COVER
-from etcore.runs.series.tables import Block, SeriesTables, land_cover_zones, series_tables
+from etcore.runs.series.tables import Rectangle, SeriesTables, land_cover_zones, series_tables
 from etcore.runs.zones.zoning import ClassZones, PolygonZones, Zones
 from etcore.web import maps, session
 from etcore.web.cache import Stamp, stamp
@@ -86,7 +86,7 @@ def _tables(result: Result, source: ZoneSource) -> tuple[SeriesTables, list[str 
 @st.cache_data(max_entries=100, show_spinner="Adding up the days")
 def _cached_tables(_result: Result, source: ZoneSource, files: Stamp) -> tuple[SeriesTables, list[str | None]]:
     if source is None or isinstance(source, tuple):
-        return series_tables(_result, source and Block.around(_result.grid, source[1], source[0])), []
+        return series_tables(_result, source and Rectangle.around(_result.grid, source[1], source[0])), []
     zones: Zones | None
     if isinstance(source, str):
         zones = land_cover_zones(_result)

@@ -22,8 +22,8 @@ from etcore.runs.validation import (
     Validation,
     ValidationSettings,
     available_references,
-    compare,
     open_maps,
+    run_validation,
 )
 from etcore.runs.validation.maps import NotMillimetres
 from etcore.runs.validation.settings import PAN_METHODS, Reference
@@ -53,7 +53,7 @@ class Choices:
         )
         kept = st.session_state.get("validate-kept")
         if kept is None or kept[0] != key or self.reference_points is not None:
-            made = compare(
+            made = run_validation(
                 self.maps, self.stations, self.against, self.settings, self.reference_maps, self.reference_points
             )
             kept = st.session_state["validate-kept"] = (key, made, self)

@@ -6,11 +6,11 @@ from rasterio.warp import Resampling, reproject
 from rasterio.windows import Window
 from scipy import stats
 
+from etcore.analysis.agreement import RunningScores
 from etcore.errors import EtError
 from etcore.fusion.gaps import fill_gaps
 from etcore.fusion.quantities import guess_name, quantity_for
 from etcore.fusion.resample import positions
-from etcore.fusion.scores import Tally
 from etcore.fusion.settings import FusionSettings
 from etcore.grid import Grid
 from tests.helpers import UTM_30M
@@ -73,7 +73,7 @@ def test_scores_added_in_blocks_equal_scipy():
     rng = np.random.default_rng(0)
     observed = rng.normal(300, 4, 900)
     predicted = 0.8 * observed + 61 + rng.normal(0, 1, 900)
-    tally = Tally(centre=299)
+    tally = RunningScores(centre=299)
     for part in np.array_split(np.arange(900), 4):
         tally.add(np.append(predicted[part], [NAN, 1]), np.append(observed[part], [1, NAN]))
     fit, error = stats.linregress(observed, predicted), predicted - observed
@@ -83,7 +83,7 @@ def test_scores_added_in_blocks_equal_scipy():
 
 
 def test_a_flat_image_has_no_correlation():
-    tally = Tally(centre=0)
+    tally = RunningScores(centre=0)
     tally.add(np.arange(9.0), np.full(9, 0.1))
     assert (tally.scores()["r"], tally.scores()["slope"]) == (None, None)
 

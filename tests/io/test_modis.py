@@ -12,8 +12,8 @@ from rasterio.crs import CRS
 
 from etcore.errors import EtError
 from etcore.grid import Grid
+from etcore.io.dated_names import date_in_name
 from etcore.io.modis import describe_modis, is_modis, is_modis_points, read_modis, read_modis_points
-from etcore.io.modis.products import date_in
 from etcore.notes import Notes
 from tests.helpers import write_raster
 from tests.modis_files import PIXEL_M, corner_at, write_hdf
@@ -174,7 +174,7 @@ def test_reliability_screens_cloud_and_marks_snow(tmp_path):
     ],
 )
 def test_dates_in_names(name):
-    assert date_in(name) == date(2018, 9, 14)
+    assert date_in_name(name) == date(2018, 9, 14)
 
 
 def test_the_last_mod16_period_of_a_common_year_has_five_days(tmp_path):

@@ -10,7 +10,7 @@ import rasterio
 
 from etcore.errors import EtError
 from etcore.runs.series.exports import export_all
-from etcore.runs.series.tables import Block, land_cover_zones, series_tables
+from etcore.runs.series.tables import Rectangle, land_cover_zones, series_tables
 from tests.series_results import DATES, make_series
 
 JULY_MM = 31 * 2.0
@@ -42,10 +42,10 @@ def test_zones_and_places(tmp_path):
     by_cover = series_tables(result, land_cover_zones(result))
     assert by_cover.daily.groupby("zone")["et_mm"].mean().to_dict() == pytest.approx({"=West": 2, "*East*": 4})
     assert by_cover.of("=West").daily["filled_share"].tolist() == [0, 1, 1, 1, 1, 0]
-    on_the_border = Block.around(result.grid, *result.grid.lonlat(0, 10))
+    on_the_border = Rectangle.around(result.grid, *result.grid.lonlat(0, 10))
     assert series_tables(result, on_the_border).daily["et_mm"][0] == pytest.approx((2 + 4 + 4) / 3, abs=1e-3)
     with pytest.raises(EtError, match="off the map"):
-        Block.around(result.grid, 0, 0)
+        Rectangle.around(result.grid, 0, 0)
 
 
 def test_a_date_that_is_mostly_missing_is_empty_in_the_table(tmp_path):

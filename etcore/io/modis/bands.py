@@ -18,12 +18,13 @@ from etcore import limits
 from etcore.arrays import Array
 from etcore.errors import EtError
 from etcore.grid import Grid
-from etcore.io.modis.products import SUPPORTED, Product, Role, date_in, product_in, year_in
+from etcore.io.dated_names import date_in_name
+from etcore.io.modis.products import SUPPORTED, Product, Role, product_in, year_in
 from etcore.io.netcdf import (
     LIBRARY_LOCK,
     NETCDF_SUFFIXES,
     SINUSOIDAL,
-    Layout,
+    Axes,
     layout_of,
     open_netcdf,
     times_of,
@@ -81,7 +82,7 @@ def read_together(bands: Mapping[Role, Band], window: Window) -> dict[Role, Arra
 
 def _product_of(path: Path) -> Product | None:
     """Exports are often named by date alone, in a folder named after the product."""
-    return product_in(path.name) or (product_in(path.parent.name) if date_in(path.name) else None)
+    return product_in(path.name) or (product_in(path.parent.name) if date_in_name(path.name) else None)
 
 
 def _unknown_product(path: Path) -> EtError:
@@ -116,11 +117,11 @@ def _open_hdf(path: Path) -> Iterator[Any]:
 def _hdf_bands(path: Path) -> list[Band]:
     with _open_hdf(path) as file:
         shapes = {name: tuple(info[1]) for name, info in file.datasets().items()}
-        product, first_day = product_in(path.name), date_in(path.name)
+        product, first_day = product_in(path.name), date_in_name(path.name)
         if not (product and first_day):
             inventory = file.attributes().get("CoreMetadata.0", "")
             product = product or product_in(_inventory_value(inventory, "SHORTNAME"))
-            first_day = first_day or date_in(_inventory_value(inventory, "RANGEBEGINNINGDATE"))
+            first_day = first_day or date_in_name(_inventory_value(inventory, "RANGEBEGINNINGDATE"))
         if product is None:
             raise _unknown_product(path)
         synthetic = hasattr(file, "SYNTHETIC")
@@ -183,7 +184,7 @@ def _netcdf_bands(path: Path, product: Product) -> list[Band]:
             if role == "other":
                 continue
             layout = layout_of(path, variable)
-            days = [t.date() for t in times_of(path, dataset)] if variable.ndim == 3 else [date_in(path.name)]
+            days = [t.date() for t in times_of(path, dataset)] if variable.ndim == 3 else [date_in_name(path.name)]
             for step, day in enumerate(days):
                 if day is None:
                     raise _undated(path)
@@ -203,7 +204,7 @@ def _netcdf_bands(path: Path, product: Product) -> list[Band]:
     return bands
 
 
-def _read_netcdf(path: Path, name: str, layout: Layout, step: int, window: Window) -> Array:
+def _read_netcdf(path: Path, name: str, layout: Axes, step: int, window: Window) -> Array:
     with open_netcdf(path) as dataset:
         return layout.read(dataset[name], step, window)
 
@@ -215,11 +216,11 @@ def _raster_bands(path: Path, product: Product) -> list[Band]:
         grid, tags = grid_of(dataset), dataset.tags()
         for index, description in enumerate(text or "" for text in dataset.descriptions):
             role = product.role_of(description)
-            if role is None and dataset.count > 1 and not date_in(description):
+            if role is None and dataset.count > 1 and not date_in_name(description):
                 if any(product.role_of(other or "") for other in dataset.descriptions):
                     continue
                 raise EtError(f"{path.name} has {dataset.count} bands with no names. Export one layer a file.")
-            day = date_in(description) or date_in(path.name)
+            day = date_in_name(description) or date_in_name(path.name)
             day = day or (year_in(path.name) if product.quantity == "land_cover" else None)
             if day is None:
                 raise _undated(path)

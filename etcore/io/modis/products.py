@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import Literal
 
 Quantity = Literal["lst", "ndvi", "et", "land_cover"]
@@ -47,9 +47,6 @@ _MAIN_LAYER: dict[Quantity, str] = {
     "et": r"(?<![a-z])et(?![a-z])",
     "land_cover": r"type.?1",
 }
-_YEAR = r"(20\d\d)"
-_DAY_OF_YEAR = (rf"(?:(?<![a-z])a|doy){_YEAR}(\d\d\d)", rf"(?<!\d){_YEAR}[-_.]?(\d\d\d)(?!\d)")
-_CALENDAR_DAY = rf"(?<!\d){_YEAR}([-_.]?)(\d\d)\2(\d\d)(?!\d)"
 
 
 @dataclass(frozen=True)
@@ -83,21 +80,6 @@ def product_in(text: str) -> Product | None:
     return Product(match[0].upper(), *_FAMILIES[match[1].upper()])
 
 
-def date_in(text: str) -> date | None:
-    """A2018257, doy2018257, 2018-09-14, 20180914 or 2018257."""
-    text = _PRODUCT.sub(" ", text).lower()
-    marked, bare = (re.search(pattern, text) for pattern in _DAY_OF_YEAR)
-    if not marked and (match := re.search(_CALENDAR_DAY, text)):
-        try:
-            return date(int(match[1]), int(match[3]), int(match[4]))
-        except ValueError:
-            return None
-    if match := marked or bare:
-        day = date(int(match[1]), 1, 1) + timedelta(int(match[2]) - 1)
-        return day if day.year == int(match[1]) else None
-    return None
-
-
 def year_in(text: str) -> date | None:
-    match = re.search(rf"(?<!\d){_YEAR}(?!\d)", text)
+    match = re.search(r"(?<!\d)(20\d\d)(?!\d)", text)
     return date(int(match[1]), 1, 1) if match else None

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from rasterio.windows import Window
 
+from etcore.analysis.agreement import RunningScores
 from etcore.arrays import Array
 from etcore.errors import EtError
-from etcore.fusion.scores import Tally
 from etcore.grid import Grid
 from etcore.io.exports import csv_text
 from etcore.notes import Notes
@@ -34,7 +34,7 @@ class Holdout:
         margin = 0.12 * (high - low) or 1.0
         self._edges = np.linspace(max(low - margin, min(low, valid_range[0])), high + margin, _BINS + 1)
         self._counts = np.zeros((_BINS, _BINS), np.int64)
-        self._tallies = {name: Tally(middle) for name in (*METHODS, "coarse_filled", "coarse_own")}
+        self._tallies = {name: RunningScores(middle) for name in (*METHODS, "coarse_filled", "coarse_own")}
         # A lattice with somewhat more usable points than are wanted; `_sample` thins it to the exact number.
         step = max(1.0, math.sqrt(grid.width * grid.height * usable_share / (1.1 * SAMPLE_SIZE)))
         self._lattice = [np.arange((step - 1) / 2, side, step).astype(int) for side in grid.shape]
@@ -65,7 +65,7 @@ class Holdout:
         sample = self._sample()
         sample_file.write_text(csv_text(sample), encoding="utf-8")
         density_file.write_text(json.dumps({"edges": self._edges.tolist(), "counts": self._counts.tolist()}))
-        sampled = {name: Tally(self._tallies[name].centre) for name in METHODS}
+        sampled = {name: RunningScores(self._tallies[name].centre) for name in METHODS}
         for name, tally in sampled.items():
             tally.add(sample[name].to_numpy(), sample["observed"].to_numpy())
         rmse = {name: scores[name]["rmse"] or 0.0 for name in METHODS}

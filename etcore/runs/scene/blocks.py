@@ -42,7 +42,7 @@ CHUNK = 1 << 16  # pixels computed at once: their arrays stay in the processor's
 
 
 @dataclass
-class Tally:
+class MapTally:
     pixels: Counter[int] = field(default_factory=Counter)  # by state, within the area
     flags: Counter[str] = field(default_factory=Counter)  # land pixels
     area_m2: float = 0.0  # that has ET
@@ -50,7 +50,7 @@ class Tally:
     lowest: float = np.inf
     highest: float = -np.inf
 
-    def add(self, other: "Tally") -> None:
+    def add(self, other: "MapTally") -> None:
         self.pixels.update(other.pixels)
         self.flags.update(other.flags)
         self.area_m2 += other.area_m2
@@ -79,13 +79,13 @@ class BlockMaker:
     def _weather_layers(self) -> tuple[Layer, ...]:
         return _WEATHER_LAYERS if len(self.source.air.observations) > 1 else ()
 
-    def __call__(self, window: Window) -> tuple[dict[str, Array], Tally]:
+    def __call__(self, window: Window) -> tuple[dict[str, Array], MapTally]:
         """For a window of the scene's grid."""
         block = self.source.read(window)
         state = block.pixels.state
         inside = self.area.inside(self.area.own_window(window)) if self.area else np.ones(state.shape, bool)
         clear = np.flatnonzero(block.clear & inside)
-        tally = Tally(Counter(dict(enumerate(np.bincount(state[inside]).tolist()))))
+        tally = MapTally(Counter(dict(enumerate(np.bincount(state[inside]).tolist()))))
         units = {layer.name: layer.unit for layer in self.layers if layer.kind == "values"}
         maps = {name: np.full(state.size, np.nan, np.float32) for name in units}
         for start in range(0, len(clear), CHUNK):
@@ -109,7 +109,7 @@ class BlockMaker:
             layers[TRUE_COLOUR.name] = self.stretch.picture(block.pixels)
         return layers, tally
 
-    def _measure(self, et: Array, window: Window, tally: Tally) -> None:
+    def _measure(self, et: Array, window: Window, tally: MapTally) -> None:
         valid = np.isfinite(et)
         if valid.any():
             values, areas = et[valid], self.source.scene.grid.pixel_areas(window).ravel()[valid]

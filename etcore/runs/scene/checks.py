@@ -12,7 +12,7 @@ from etcore.models.base import Model
 from etcore.models.inputs import Survey
 from etcore.notes import Notes
 from etcore.physics import atmosphere, sun
-from etcore.runs.scene.blocks import Tally
+from etcore.runs.scene.blocks import MapTally
 from etcore.runs.scene.forcing import Air, Moment
 
 _LEAST_CLEAR = 0.02
@@ -94,7 +94,7 @@ def check_temperatures(survey: Survey, notes: Notes) -> None:
         notes.warn(f"{message}unusual under a clear sky. {advice}")
 
 
-def review_map(name: str, tally: Tally, et0_mm: float, notes: Notes) -> None:
+def review_map(name: str, tally: MapTally, et0_mm: float, notes: Notes) -> None:
     pixels = tally.pixels
     check_clear(name, pixels)
     if tally.area_m2 == 0 or tally.highest <= 0:

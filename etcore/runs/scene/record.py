@@ -7,7 +7,7 @@ from typing import Any
 from etcore.io.scene import CLOUD, LAND, SHADOW, SNOW, WATER, Scene
 from etcore.physics.atmosphere import saturation_vapour_pressure
 from etcore.runs.scene.air_field import AirField
-from etcore.runs.scene.blocks import Tally
+from etcore.runs.scene.blocks import MapTally
 from etcore.runs.scene.forcing import Moment, model_weather
 from etcore.runs.scene.request import SceneRequest
 
@@ -40,7 +40,7 @@ def weather_record(field: AirField, moment: Moment, lon: float, lat: float) -> d
     }
 
 
-def summary_record(tally: Tally) -> dict[str, float]:
+def summary_record(tally: MapTally) -> dict[str, float]:
     pixels, total = tally.pixels, tally.pixels.total()
     return {
         "et_mean_mm": tally.litres / tally.area_m2,

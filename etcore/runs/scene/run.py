@@ -25,7 +25,7 @@ from etcore.runs.engine import BLOCK, Progress, map_blocks
 from etcore.runs.results import Result
 from etcore.runs.scene import checks
 from etcore.runs.scene.air_field import AirField
-from etcore.runs.scene.blocks import BlockMaker, Tally
+from etcore.runs.scene.blocks import BlockMaker, MapTally
 from etcore.runs.scene.forcing import Moment
 from etcore.runs.scene.network import gather_observations
 from etcore.runs.scene.picture import Stretch
@@ -53,7 +53,7 @@ def run_scene(request: SceneRequest, out: Path, progress: Progress, block: int =
             Window(w.col_off + corner.col_off, w.row_off + corner.row_off, w.width, w.height)
             for w in grid.windows(block)
         ]
-        tally = Tally()
+        tally = MapTally()
         with ResultWriter(out, grid) as writer:
             for layer in maker.layers:
                 writer.add(replace(layer, dates=(_when(scene)[1],)))
@@ -121,8 +121,8 @@ def _opened(request: SceneRequest, model: Model[Any, Any], notes: Notes) -> Iter
 def _when(scene: Scene) -> tuple[datetime, date]:
     if scene.time is None or scene.day is None:
         raise EtError(
-            f"{scene.id} does not say at what time it was taken. Give the time of the overpass, such as "
-            f"--time {scene.day or '2013-02-15'}T14:30Z."
+            f"{scene.id} does not say at what time it was taken. Give the time of the overpass, on the Run page or "
+            f"as --time {scene.day or '2013-02-15'}T14:30Z."
         )
     return scene.time, scene.day
 

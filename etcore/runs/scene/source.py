@@ -35,7 +35,7 @@ class Ground(Pixels):
 
 
 @dataclass(frozen=True)
-class Block:
+class SourceBlock:
     pixels: SceneBlock
     ground: Ground
 
@@ -55,13 +55,13 @@ class Source:
     dem: Dem | None = None
     land_cover: tuple[RasterReader, Legend] | None = None
 
-    def read(self, window: Window) -> Block:
+    def read(self, window: Window) -> SourceBlock:
         grid = self.scene.grid
         lon, lat = grid.longitudes(window), grid.latitudes(window)
         relief = self._relief(self.dem, window, lon, lat) if self.dem else {"elevation": np.float32(self.elevation)}
-        return Block(self.read_scene(window), Ground(lon=lon, lat=lat, **relief, **self._covers(window)))
+        return SourceBlock(self.read_scene(window), Ground(lon=lon, lat=lat, **relief, **self._covers(window)))
 
-    def inputs(self, block: Block, index: Array) -> tuple[Surface, Weather, Ground]:
+    def inputs(self, block: SourceBlock, index: Array) -> tuple[Surface, Weather, Ground]:
         """For some clear pixels of a block, given by their flat index."""
 
         def pick(values: Values) -> Values:

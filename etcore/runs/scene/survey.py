@@ -15,7 +15,7 @@ from etcore.io.scene import CLOUD, NO_DATA, SHADOW
 from etcore.models.inputs import Places, Surface, Survey, Weather
 from etcore.notes import Notes
 from etcore.runs.engine import Progress, map_blocks
-from etcore.runs.scene.source import Block, Source
+from etcore.runs.scene.source import Source, SourceBlock
 
 _TILE = 256  # fixed, so that the sample does not depend on the engine's block size
 _MOST_TILES = 128
@@ -97,7 +97,7 @@ def _sample(source: Source, stride: int, area: Area | None, tile: Window) -> Loo
     return Look(survey, np.bincount(state[wanted], minlength=256), visible)
 
 
-def _spreads(source: Source, block: Block, index: Array) -> tuple[Array, Array]:
+def _spreads(source: Source, block: SourceBlock, index: Array) -> tuple[Array, Array]:
     """The standard deviations of NDVI and temperature in the 3 x 3 round each pixel; NaN beside a gap."""
     width = block.clear.shape[1]
     neighbours = index[:, None] + np.add.outer([-width, 0, width], [-1, 0, 1]).ravel()

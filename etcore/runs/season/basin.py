@@ -12,6 +12,7 @@ from affine import Affine
 from pyproj import Transformer
 from rasterio.crs import CRS
 
+from etcore import limits
 from etcore.arrays import Array
 from etcore.errors import EtError
 from etcore.grid import Grid
@@ -25,7 +26,6 @@ from etcore.notes import Notes
 from etcore.runs.season.inputs import SeasonInputs
 from etcore.runs.season.settings import SeasonSettings
 
-MOST_PIXELS = 12_000_000  # a day's map is held whole
 _PIXEL_M = 1000
 _WIDEST_UTM_DEGREES = 9
 
@@ -106,10 +106,10 @@ def _ground(
         grid = area.grid
     if settings.projection == "local" and grid.crs is not None and grid.crs.to_dict().get("proj") == "sinu":
         grid = _upright(grid, area.shape if area else None)
-    if grid.width * grid.height > MOST_PIXELS:
+    if grid.width * grid.height > limits.SEASON_PIXELS:
         raise EtError(
-            f"The season would cover {grid.width:,} x {grid.height:,} pixels, over the limit of {MOST_PIXELS:,}. "
-            "Give the basin's outline, or a smaller area."
+            f"The season would cover {grid.width:,} x {grid.height:,} pixels, over the limit of "
+            f"{limits.SEASON_PIXELS:,}. Give the basin's outline, or a smaller area."
         )
     laid = lay_area(polygons, grid) if polygons else None
     grid = laid.grid if laid else grid

@@ -13,14 +13,14 @@ from etcore.io.gldas import STEP, Gldas, GldasStep
 from etcore.io.rasters import RasterReader
 from etcore.physics.atmosphere import LAPSE_RATE, ZERO_CELSIUS
 from etcore.runs.season.basin import Basin
-from etcore.runs.season.weather import HOURS, NodeDay, Source, with_gaps_filled
+from etcore.runs.season.weather import HOURS, NodeDay, WeatherSource, with_gaps_filled
 
 _STEP_HOURS = 3
 _STEPS_A_DAY = 8
 _SAMPLES_A_CELL = 16
 
 
-class GldasWeather(Source):
+class GldasWeather(WeatherSource):
     label = "GLDAS"
 
     def __init__(self, gldas: Gldas, basin: Basin, dem: Path | None, cubic: bool) -> None:

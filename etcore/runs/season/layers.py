@@ -20,7 +20,7 @@ from etcore.runs.season.drivers import MonthlyDrivers
 from etcore.runs.season.holdings import in_words
 from etcore.runs.season.moisture import MoistureFit
 from etcore.runs.season.periods import Surfaces
-from etcore.runs.season.stack import Stack
+from etcore.runs.season.stack import PeriodStack
 from etcore.runs.series import MonthlyTotals
 from etcore.runs.series.monthly import LAND_COVER
 from etcore.runs.writer import CLASS_NODATA, ResultWriter
@@ -33,7 +33,7 @@ _OTHER_COLOURS = ("#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa337
 
 
 @dataclass
-class Tally:
+class SeasonTally:
     days: Sequence[date]
     means: list[float] = field(default_factory=list)  # of the days that have ET
     pixel_days: Array = field(default_factory=lambda: np.zeros(CLASS_NODATA + 1, int))  # by code of FILLED_DAYS
@@ -104,10 +104,10 @@ class Tally:
 
 def write_days(
     writer: ResultWriter, basin: Basin, model: DailyModel, days: Sequence[date], progress: Progress
-) -> Tally:
+) -> SeasonTally:
     for layer in (ET, POTENTIAL_ET, FILLED_DAYS):
         writer.add(replace(layer, dates=tuple(days)))
-    totals, tally, whole = MonthlyTotals(writer, days), Tally(days), basin.grid.whole
+    totals, tally, whole = MonthlyTotals(writer, days), SeasonTally(days), basin.grid.whole
     drivers = MonthlyDrivers(writer, basin, totals.months)
     computed = map_blocks(model.on, days, progress, "Working out each day", min(THREADS, _MOST_THREADS))
     for index, (on, day) in enumerate(computed):
@@ -126,7 +126,7 @@ def write_periods(writer: ResultWriter, basin: Basin, surfaces: Surfaces, moistu
     """A 16-day map is dated by its middle."""
     middles = tuple(date.fromordinal(int(time)) for time in surfaces.times)
     composite = replace(LST, description="The composite of 16 days' clear overpasses.")
-    stacks: dict[Layer, Stack] = {VTCI: surfaces.vtci, NDVI: surfaces.ndvi, composite: surfaces.lst}
+    stacks: dict[Layer, PeriodStack] = {VTCI: surfaces.vtci, NDVI: surfaces.ndvi, composite: surfaces.lst}
     for layer in (SOIL_MOISTURE, *stacks):
         writer.add(replace(layer, dates=middles))
     for index in range(len(middles)):

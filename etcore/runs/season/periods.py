@@ -18,7 +18,7 @@ from etcore.runs.season.basin import Basin
 from etcore.runs.season.composite import composite
 from etcore.runs.season.holdings import in_words
 from etcore.runs.season.settings import SeasonSettings
-from etcore.runs.season.stack import Stack, bridged
+from etcore.runs.season.stack import PeriodStack, bridged
 
 PERIOD_DAYS = 16
 WATER, SNOW, BORROWED = 1, 2, 4  # bits of a period's flags
@@ -54,10 +54,10 @@ class Surfaces:
 
     def __post_init__(self) -> None:
         self.times = [period.middle for period in self.periods]
-        self.ndvi, self.lst = Stack(self.folder / "ndvi"), Stack(self.folder / "lst")
-        self.observed_vtci, self.vtci = Stack(self.folder / "observed"), Stack(self.folder / "vtci")
-        self.flags = Stack(self.folder / "flags")
-        self.view_time = Stack(self.folder / "view_time")  # uint8 tenths of an hour; 0 without a clear view
+        self.ndvi, self.lst = PeriodStack(self.folder / "ndvi"), PeriodStack(self.folder / "lst")
+        self.observed_vtci, self.vtci = PeriodStack(self.folder / "observed"), PeriodStack(self.folder / "vtci")
+        self.flags = PeriodStack(self.folder / "flags")
+        self.view_time = PeriodStack(self.folder / "view_time")  # uint8 tenths of an hour; 0 without a clear view
 
     def nearest(self, day: date) -> int:
         return int(np.argmin(np.abs(np.array(self.times) - day.toordinal())))
@@ -130,7 +130,9 @@ def _periods(greenness: Sequence[ModisImage], temperatures: Sequence[ModisImage]
 class _Survey:
     def __init__(self, surfaces: Surfaces, basin: Basin, settings: SeasonSettings, notes: Notes) -> None:
         self._surfaces, self._basin, self._settings, self._notes = surfaces, basin, settings, notes
-        self._read_ndvi, self._read_flags = (Stack(surfaces.folder / name) for name in ("read_ndvi", "read_flags"))
+        self._read_ndvi, self._read_flags = (
+            PeriodStack(surfaces.folder / name) for name in ("read_ndvi", "read_flags")
+        )
         self._first_problem: EtError | None = None
         # Files are dated in UTC. Near the date line the morning overpass falls on the day before.
         self._days_ahead = -int((surfaces.overpass_hour - basin.grid.centre[0] / 15) // 24)

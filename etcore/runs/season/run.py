@@ -22,8 +22,8 @@ from etcore.runs.season.layers import write_days, write_periods
 from etcore.runs.season.moisture import fit_moisture, read_readings
 from etcore.runs.season.periods import Period, choose_satellite, survey_periods
 from etcore.runs.season.settings import SeasonSettings
-from etcore.runs.season.station_weather import StationWeather, TypedWeather, check_typed
-from etcore.runs.season.weather import SeasonWeather, Source
+from etcore.runs.season.station_weather import ConstantWeather, StationWeather, check_typed
+from etcore.runs.season.weather import SeasonWeather, WeatherSource
 from etcore.runs.writer import ResultWriter, check_replaceable
 
 SCATTERS = "triangles.json"
@@ -95,8 +95,8 @@ def stored_scatters(result: Result) -> list[dict[str, Any] | None]:
 
 def _weather_sources(
     inputs: SeasonInputs, holdings: Holdings, basin: Basin, settings: SeasonSettings, notes: Notes
-) -> list[Source]:
-    sources: list[Source] = []
+) -> list[WeatherSource]:
+    sources: list[WeatherSource] = []
     if holdings.gldas:
         sources.append(GldasWeather(holdings.gldas, basin, inputs.dem, settings.time_interpolation == "cubic"))
     if holdings.stations:
@@ -104,7 +104,7 @@ def _weather_sources(
     if inputs.air_temp_c is not None and inputs.rh_pct is not None:
         if sources:
             raise EtError("There is both typed-in weather and weather from files. Leave one of them out.")
-        sources.append(TypedWeather(inputs.air_temp_c, inputs.rh_pct, basin, settings.albedo, notes))
+        sources.append(ConstantWeather(inputs.air_temp_c, inputs.rh_pct, basin, settings.albedo, notes))
     if not sources:
         raise EtError(
             "There is no weather. Add GLDAS files or a station's record, or type in the air temperature and humidity "

@@ -11,7 +11,7 @@ from etcore.arrays import Array
 FURTHEST_PERIODS = 2  # from which a gap borrows
 
 
-class Stack:
+class PeriodStack:
     def __init__(self, folder: Path) -> None:
         folder.mkdir()
         self._folder = folder
@@ -29,7 +29,7 @@ class Stack:
         return values
 
 
-def bridged(stack: Stack, times: Sequence[float], index: int) -> Array:
+def bridged(stack: PeriodStack, times: Sequence[float], index: int) -> Array:
     """One period's map, its gaps interpolated from the nearest periods that have the pixel, or held from one side."""
     values = stack.get(index).copy()
     gaps = np.flatnonzero(np.isnan(values))
@@ -48,7 +48,7 @@ def bridged(stack: Stack, times: Sequence[float], index: int) -> Array:
     return values
 
 
-def on_day(stack: Stack, times: Sequence[float], ordinal: int) -> Array:
+def on_day(stack: PeriodStack, times: Sequence[float], ordinal: int) -> Array:
     """Linear between the periods on either side. Where only the nearer has a value, that holds."""
     position = float(np.interp(ordinal, times, range(len(times))))
     near = round(position)

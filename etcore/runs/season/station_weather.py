@@ -12,7 +12,7 @@ from etcore.physics import atmosphere, sun
 from etcore.reference import fao56
 from etcore.runs.season.basin import Basin
 from etcore.runs.season.stations import StationDays
-from etcore.runs.season.weather import HOURS, NodeDay, Source, with_gaps_filled
+from etcore.runs.season.weather import HOURS, NodeDay, WeatherSource, with_gaps_filled
 
 _NEAREST_STATIONS = 6
 _FAR_KM, _TOO_FAR_KM = 100, 500
@@ -20,7 +20,7 @@ _PEAK_LAG_HOURS = 1.8  # of the air's temperature after noon (Parton and Logan 1
 _EARTH_KM = 6371
 
 
-class StationWeather(Source):
+class StationWeather(WeatherSource):
     """Inverse-distance weights that fall to nothing at the next station out, so that the map has no seams."""
 
     label = "stations"
@@ -55,7 +55,7 @@ class StationWeather(Source):
         return with_gaps_filled(NodeDay(temp + lift, net, (low + high) / 2 + lift, rain), self._closeness)
 
 
-class TypedWeather(Source):
+class ConstantWeather(WeatherSource):
     """The same air at every overpass, under a clear sky. It holds at the basin's middle elevation."""
 
     label = "typed in"

@@ -37,7 +37,7 @@ class NodeDay:
         return np.asarray(np.isfinite(self.temp + self.net_radiation).any(axis=1))
 
 
-class Source(ABC):
+class WeatherSource(ABC):
     """Each pixel takes a weighted mean of a few nodes: `nodes` and `weights` are (neighbours, pixels)."""
 
     label: str
@@ -58,7 +58,7 @@ class Source(ABC):
 
 
 class DayWeather:
-    def __init__(self, source: Source, nodes: NodeDay, nominal_hour: float, interpolated: bool = False) -> None:
+    def __init__(self, source: WeatherSource, nodes: NodeDay, nominal_hour: float, interpolated: bool = False) -> None:
         self.source, self.nodes, self.interpolated = source, nodes, interpolated
         self._nominal_hour = np.float32(nominal_hour)
         known = nodes.known_hours()
@@ -82,7 +82,7 @@ class DayWeather:
 class SeasonWeather:
     """Each day comes from the first source that has it. Short gaps are interpolated. Threads may share it."""
 
-    def __init__(self, sources: Sequence[Source], nominal_hour: float, longest_gap: int) -> None:
+    def __init__(self, sources: Sequence[WeatherSource], nominal_hour: float, longest_gap: int) -> None:
         self.sources, self._nominal_hour, self._longest_gap = sources, nominal_hour, longest_gap
         self._read = lru_cache(maxsize=2 * (longest_gap + 8) * len(sources))(self._usable_day)
         self._lock = threading.Lock()
@@ -97,11 +97,11 @@ class SeasonWeather:
                     return DayWeather(source, nodes, self._nominal_hour, interpolated=True)
         return None
 
-    def _usable_day(self, source: Source, day: date) -> NodeDay | None:
+    def _usable_day(self, source: WeatherSource, day: date) -> NodeDay | None:
         nodes = source.read_day(day)
         return nodes if nodes and nodes.known_hours()[np.searchsorted(HOURS, self._nominal_hour)] else None
 
-    def _interpolated(self, source: Source, day: date) -> NodeDay | None:
+    def _interpolated(self, source: WeatherSource, day: date) -> NodeDay | None:
         reach = range(1, self._longest_gap + 1)
         back, on = (next((n for n in reach if self._read(source, day + timedelta(n * way))), 0) for way in (-1, 1))
         before, after = self._read(source, day - timedelta(back)), self._read(source, day + timedelta(on))

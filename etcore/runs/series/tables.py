@@ -24,14 +24,14 @@ DRIVERS = {"air_temp_c": AIR_TEMP_MONTH, "rain_mm": RAIN_MONTH, "ndvi": NDVI_MON
 _LEAST_VALID_SHARE = 0.5  # the mean of less would describe other ground than that of the other dates
 
 
-class Block:
+class Rectangle:
     """One rectangular zone."""
 
     def __init__(self, name: str, window: Window) -> None:
         self.names, self._window = [name], window
 
     @classmethod
-    def around(cls, grid: Grid, lon: float, lat: float) -> "Block":
+    def around(cls, grid: Grid, lon: float, lat: float) -> "Rectangle":
         """The 3 x 3 pixels round a place."""
         pixel = grid.pixel_at(lon, lat)
         if pixel is None:
@@ -68,8 +68,8 @@ class SeriesTables:
         return {name: agreement(whole["et_mm"], whole[name]) for name in DRIVERS if name in whole}
 
 
-def series_tables(result: Result, zones: Zones | Block | None = None) -> SeriesTables:
-    zones = zones or Block("Whole map", result.grid.whole)
+def series_tables(result: Result, zones: Zones | Rectangle | None = None) -> SeriesTables:
+    zones = zones or Rectangle("Whole map", result.grid.whole)
     months, names = months_of(result.dates), zones.names
     with zones.open() as members:
         et, share = _zone_means(result, "et", members, len(names))

@@ -3,7 +3,7 @@
 from etcore.runs.validation.files import validate
 from etcore.runs.validation.maps import EtMap, open_maps
 from etcore.runs.validation.report import Validation
-from etcore.runs.validation.run import available_references, compare
+from etcore.runs.validation.run import available_references, run_validation
 from etcore.runs.validation.settings import REFERENCES, ValidationSettings
 
 __all__ = [
@@ -12,7 +12,7 @@ __all__ = [
     "Validation",
     "ValidationSettings",
     "available_references",
-    "compare",
     "open_maps",
+    "run_validation",
     "validate",
 ]

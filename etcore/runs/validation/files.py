@@ -22,7 +22,7 @@ from etcore.reference.crops import crop_coefficient
 from etcore.runs.results import MANIFEST, is_result
 from etcore.runs.station_files import load_stations
 from etcore.runs.validation.maps import open_maps
-from etcore.runs.validation.run import compare
+from etcore.runs.validation.run import run_validation
 from etcore.runs.validation.settings import REFERENCES, Reference, ValidationSettings
 from etcore.runs.writer import json_text
 from etcore.site import Site
@@ -78,7 +78,7 @@ def validate(
         if unknown := [name for name in wanted if name not in names]:
             raise EtError(f"There is no station '{unknown[0]}'. The files hold: {', '.join(names[:20]) or 'none'}.")
         samples = [read_modis_points(path) for path in given.points + others.points]
-        validation = compare(
+        validation = run_validation(
             open_maps(given.maps, day, scale, crs),
             [each for each in found if not wanted or each.name in wanted],
             against,

@@ -48,7 +48,7 @@ def available_references(with_maps: bool, stations: Sequence[Station], with_rast
     return [name for name, can in possible.items() if can]
 
 
-def compare(
+def run_validation(
     maps: Sequence[EtMap] = (),
     stations: Sequence[Station] = (),
     against: Reference | None = None,
