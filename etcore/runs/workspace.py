@@ -1,5 +1,6 @@
 """One user's files on disk: uploads, opened folders, results and remembered choices."""
 
+import hashlib
 import json
 import os
 import secrets
@@ -29,7 +30,7 @@ class Workspace:
         self.root, self.quota_bytes = root, quota_bytes
         self.uploads, self.results_folder, self.jobs_folder = root / "uploads", root / "results", root / "jobs"
         self.mapping_file = root / "station-mapping.json"  # the user's corrections to how station files are read
-        self._state_file = root / "workspace.json"
+        self._state_file, self._unpacked = root / "workspace.json", root / "unpacked"
 
     def recall(self, key: str, default: Any = None) -> Any:
         return self._state().get(key, default)
@@ -65,6 +66,7 @@ class Workspace:
             replaced = target.exists()
             discard(target)
             arrived.rename(target)
+            self._clear_unpacked()
         except OSError as error:
             raise EtError(f"{name} could not be stored: {error.strerror}.") from None
         finally:
@@ -92,16 +94,29 @@ class Workspace:
         found = (files_under(source) if source.is_dir() else [source] for source in self.sources() if source.exists())
         return list(dict.fromkeys(file for files in found for file in files))
 
+    def unpacked(self, archive: Path) -> list[Path]:
+        """The files in an archive of an opened folder or a demo study. They are kept for as long as it is."""
+        folder = self._unpacked / _version_of(archive)
+        if not folder.exists():
+            draft = draft_for(folder)
+            unpack(archive, draft, self.room_left())
+            try:
+                draft.rename(folder)
+            except OSError:  # another tab was quicker
+                discard(draft)
+        return files_under(folder)
+
     def remove(self, source: Path) -> None:
         """Delete an upload. An opened folder or a demo study is only forgotten."""
         if source.parent == self.uploads:
             discard(source)
-            return
-        with _STATE_LOCK:
-            self.remember("folders", [folder for folder in self.recall("folders", []) if Path(folder) != source])
-            self.remember(
-                "demos", [study for study in self.recall("demos", []) if bundle.SAMPLE_DATA / study != source]
-            )
+        else:
+            with _STATE_LOCK:
+                self.remember("folders", [folder for folder in self.recall("folders", []) if Path(folder) != source])
+                self.remember(
+                    "demos", [name for name in self.recall("demos", []) if bundle.SAMPLE_DATA / name != source]
+                )
+        self._clear_unpacked()
 
     def new_result_folder(self) -> Path:
         return self.results_folder / f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
@@ -146,11 +161,12 @@ class Workspace:
 
     def clear_leftovers(self, idle_seconds: float = 0) -> None:
         """Remove the drafts that a killed server left, if nothing in them has changed for so long."""
-        for leftover in (*self.results_folder.glob(".*"), *self.uploads.glob(".*")):
+        for leftover in (*self.results_folder.glob(".*"), *self.uploads.glob(".*"), *self._unpacked.glob(".*")):
             with suppress(OSError):
                 changed = max(path.stat().st_mtime for path in (leftover, *leftover.rglob("*")))
                 if time.time() - changed >= idle_seconds:
                     discard(leftover)
+        self._clear_unpacked()
 
     def used_bytes(self) -> int:
         total = 0
@@ -170,6 +186,15 @@ class Workspace:
                 "files on the Data page, or some results on Home."
             )
 
+    def _clear_unpacked(self) -> None:
+        """Of archives that have gone or changed."""
+        if folders := list(self._unpacked.glob("[!.]*")):
+            with suppress(OSError):
+                wanted = {_version_of(file) for file in self.files() if is_archive(file)}
+                for folder in folders:
+                    if folder.name not in wanted:
+                        discard(folder)
+
     def _add_to(self, key: str, item: str) -> None:
         with _STATE_LOCK:
             self.remember(key, list(dict.fromkeys([*self.recall(key, []), item])))
@@ -183,6 +208,11 @@ class Workspace:
         if state.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
             raise EtError(f"{self.root} was last used by a newer ET Workbench. Upgrade to open it.")
         return state
+
+
+def _version_of(file: Path) -> str:
+    status = file.stat()
+    return hashlib.sha256(repr((file, status.st_mtime_ns, status.st_size)).encode()).hexdigest()[:16]
 
 
 def write_json(path: Path, value: Any) -> None:

@@ -1,7 +1,5 @@
 """The Season page's questions before a run, and the demo."""
 
-import hashlib
-import secrets
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -14,7 +12,7 @@ import streamlit as st
 from etcore import bundle
 from etcore.charts.season_method import calendar_figure
 from etcore.errors import EtError
-from etcore.io.archives import files_under, is_archive, unpack
+from etcore.io.archives import is_archive
 from etcore.io.modis.products import product_in
 from etcore.io.soil import SOIL_ROLES, SoilRole
 from etcore.notes import Notes
@@ -78,14 +76,8 @@ def _unpacked(file: Path) -> list[Path]:
     """Uploads are unpacked as they arrive, but an opened folder may still hold archives of MODIS or GLDAS."""
     if not (is_archive(file) and (product_in(file.name) or any(w in file.name.lower() for w in ("modis", "gldas")))):
         return [file]
-    workspace = session.workspace()
-    folder = workspace.root / "unpacked" / hashlib.sha256(repr(stamp([file])).encode()).hexdigest()[:16]
-    if not folder.exists():
-        draft = folder.with_suffix(f".{secrets.token_hex(4)}")
-        with st.spinner(f"Unpacking {md(file.name)}"):
-            unpack(file, draft, workspace.room_left())
-            draft.rename(folder)
-    return files_under(folder)
+    with st.spinner(f"Unpacking {md(file.name)}"):
+        return session.workspace().unpacked(file)
 
 
 def _questions(guess: SeasonInputs, found: Catalogue, key: str) -> None:

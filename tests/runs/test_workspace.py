@@ -92,3 +92,32 @@ def test_leftovers_go_only_once_they_are_idle(workspace):
         os.utime(path, (time.time() - 100,) * 2)
     workspace.clear_leftovers(idle_seconds=50)
     assert list(workspace.results_folder.iterdir()) == [new]
+
+
+def test_what_was_unpacked_counts_in_the_quota_and_goes_with_its_source(workspace):
+    workspace.quota_bytes = 10**9
+    workspace.open_demo("basin")
+    empty = workspace.used_bytes()
+    (archive,) = (file for file in workspace.files() if file.name == "gldas.tar.xz")
+    files = workspace.unpacked(archive)
+    assert workspace.used_bytes() - empty == sum(file.stat().st_size for file in files) > 0
+    upload(workspace, "a.csv")
+    workspace.remove(workspace.uploads / "a.csv")
+    assert all(file.exists() for file in files)
+    workspace.remove(archive.parent)
+    assert workspace.used_bytes() <= empty + 100
+    workspace.quota_bytes = 100_000
+    with pytest.raises(EtError, match="room for"):
+        workspace.unpacked(archive)
+
+
+def test_an_archive_that_has_changed_is_unpacked_afresh_and_the_old_copy_goes(tmp_path):
+    local, archive = Workspace(tmp_path / "local"), tmp_path / "mine" / "modis.zip"
+    archive.parent.mkdir()
+    archive.write_bytes(packed({"old.tif": b"1"}, "zip"))
+    local.open_folder(archive.parent)
+    (old,) = local.unpacked(archive)
+    archive.write_bytes(packed({"newer.tif": b"22"}, "zip"))
+    (new,) = local.unpacked(archive)
+    local.clear_leftovers()
+    assert (old.exists(), new.read_bytes()) == (False, b"22")
