@@ -1,5 +1,6 @@
 """What a run has to tell its user."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -33,3 +34,8 @@ def with_notes(table: "pd.DataFrame", notes: Notes) -> "pd.DataFrame":
     """The shape in which every public function returns a table."""
     table.attrs.update(warnings=notes.warnings, assumptions=notes.assumptions)
     return table
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    """'a, b and 3 more'"""
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

@@ -59,7 +59,6 @@ class Weather(Pixels):
     sw_in_daily: Values  # on the pixel's own slope
     transmissivity_daily: Values
     daily_temp_c: Values
-    daily_vapour_deficit_kpa: Values
     daily_wind_2m_ms: Values
     et0_hourly_mm: Values  # FAO-56 grass reference, on level ground
     et0_daily_mm: Values
@@ -103,7 +102,6 @@ class GivenAnchors:
     """Anchors that come with a table of overpasses, one pair a row. Temperatures are at the row's own elevation."""
 
     cold_lst: Array
-    cold_ndvi: Array
     hot_lst: Array
     hot_ndvi: Array
     hot_available: Array  # Rn - G, W/m²

@@ -1,10 +1,12 @@
-"""Folders that are filled aside and renamed into place, and what a killed run leaves of them."""
+"""Files and folders that are filled aside and renamed into place, and what a killed run leaves of them."""
 
 import glob
+import json
 import secrets
 import shutil
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 _EARLIER = "-earlier"
 
@@ -45,3 +47,14 @@ def discard(path: Path) -> None:
         shutil.rmtree(doomed, ignore_errors=True)
     else:
         path.unlink(missing_ok=True)
+
+
+def write_json(path: Path, value: Any) -> None:
+    """Readers see the old file or the new one, never a part."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
+    try:
+        draft.write_text(json.dumps(value, ensure_ascii=False, indent=1), encoding="utf-8")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

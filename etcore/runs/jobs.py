@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Literal
 
 from etcore.errors import Cancelled, EtError
-from etcore.runs.drafts import discard
+from etcore.runs.drafts import discard, write_json
 from etcore.runs.engine import Progress
 from etcore.runs.results import Result
-from etcore.runs.workspace import Workspace, write_json
+from etcore.runs.workspace import Workspace
 
 Status = Literal["waiting", "running", "done", "failed", "cancelled", "interrupted"]
 Work = Callable[[Progress], Result | Sequence[Result]]

@@ -87,7 +87,6 @@ def compute_rows(table: pd.DataFrame, model: Model[Any, Any], notes: Notes, name
     surface, weather = _surface(columns, model), _weather(columns, moment, model)
     anchors = GivenAnchors(
         cold_lst=columns["cold_lst_k"],
-        cold_ndvi=columns["cold_ndvi"],
         hot_lst=columns["hot_lst_k"],
         hot_ndvi=columns["hot_ndvi"],
         hot_available=columns["hot_rn_wm2"] - columns["hot_g_wm2"],

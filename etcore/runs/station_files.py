@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from etcore.errors import EtError
 from etcore.io.archives import list_files
 from etcore.io.stations import Station, load_mapping, looks_like_table, read_stations
-from etcore.notes import Notes
+from etcore.notes import Notes, listed
 from etcore.paths import File, Files, as_paths
 from etcore.site import Site
 
@@ -39,6 +39,5 @@ def notes_of(stations: Sequence[Station]) -> Notes:
             for text in getattr(station.notes, kind):
                 concerned[text].append(station.name)
         for text, names in concerned.items():
-            more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-            add(text if len(names) == len(stations) else f"{', '.join(names[:3])}{more}: {text}")
+            add(text if len(names) == len(stations) else f"{listed(names, 3)}: {text}")
     return notes

@@ -14,7 +14,8 @@ from etcore.io.stations import (
     load_mapping,
     read_stations,
 )
-from etcore.runs.workspace import Workspace, write_json
+from etcore.runs.drafts import write_json
+from etcore.runs.workspace import Workspace
 
 Place = tuple[float, float]
 

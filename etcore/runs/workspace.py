@@ -17,7 +17,7 @@ from etcore.errors import EtError
 from etcore.io.archives import files_under, is_archive, unpack
 from etcore.io.exports import safe_file_name
 from etcore.io.outside_links import refuse_outside_links
-from etcore.runs.drafts import discard, draft_for
+from etcore.runs.drafts import discard, draft_for, write_json
 from etcore.runs.results import Result, files_of
 
 FORMAT_VERSION = 1
@@ -213,14 +213,3 @@ class Workspace:
 def _version_of(file: Path) -> str:
     status = file.stat()
     return hashlib.sha256(repr((file, status.st_mtime_ns, status.st_size)).encode()).hexdigest()[:16]
-
-
-def write_json(path: Path, value: Any) -> None:
-    """Readers see the old file or the new one, never a part."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
-    try:
-        draft.write_text(json.dumps(value, ensure_ascii=False, indent=1), encoding="utf-8")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -11,10 +11,10 @@ from etcore.errors import Cancelled, EtError
 from etcore.io.archives import list_files
 from etcore.io.scenes import find_scenes
 from etcore.runs.batch.tasks import Task, unused_name
+from etcore.runs.drafts import write_json
 from etcore.runs.engine import Progress
 from etcore.runs.results import Result
 from etcore.runs.scene.run import run_scene
-from etcore.runs.workspace import write_json
 from etcore.version import __version__
 
 LEDGER = ".batch"

@@ -87,7 +87,6 @@ def model_weather(
         elevation_m=elevation,
         day_of_year=moment.day_of_year,
     )
-    deficit = fao56.mean_saturation_pressure(air.tmin_c, air.tmax_c) - air.daily_vapour_pressure_kpa
     return Weather(
         air_temp_c=air.air_temp_c,
         vapour_pressure_kpa=vapour,
@@ -97,7 +96,6 @@ def model_weather(
         sw_in_daily=daily_sw_in * daily_slope,
         transmissivity_daily=daily_tau,
         daily_temp_c=(air.tmin_c + air.tmax_c) / 2,
-        daily_vapour_deficit_kpa=np.maximum(deficit, 0),
         daily_wind_2m_ms=air.daily_wind_2m_ms,
         et0_hourly_mm=np.maximum(hourly_et0, 0),
         et0_daily_mm=np.maximum(daily_et0, 0),

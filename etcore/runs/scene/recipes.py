@@ -6,11 +6,12 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
+from etcore.runs.drafts import write_json
 from etcore.runs.engine import Progress
 from etcore.runs.results import Result
 from etcore.runs.scene.request import SceneRequest
 from etcore.runs.scene.run import run_scene
-from etcore.runs.workspace import Workspace, write_json
+from etcore.runs.workspace import Workspace
 
 FORMAT_VERSION = 1
 _REQUEST = TypeAdapter(SceneRequest)

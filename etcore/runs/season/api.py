@@ -13,7 +13,7 @@ from etcore.io.archives import list_files
 from etcore.io.area import AreaSource
 from etcore.io.soil import SOIL_ROLES, SoilRole, soil_role
 from etcore.io.stations import load_mapping
-from etcore.notes import Notes
+from etcore.notes import Notes, listed
 from etcore.paths import File, Files, as_paths
 from etcore.runs.engine import Progress
 from etcore.runs.results import Result, is_result
@@ -74,8 +74,7 @@ def season(
             *inputs.weather,
         }
         if names := [file.name for file in unused if file not in used]:
-            more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-            notes.assume(f"Not used, because no name or option gives them a part: {', '.join(names[:5])}{more}.")
+            notes.assume(f"Not used, because no name or option gives them a part: {listed(names)}.")
         return run_season(inputs, Path(out), chosen, Progress(progress), notes)
 
 
@@ -90,9 +89,9 @@ def season_calendar(
 def _sorted(
     files: Files, weather: Files, site: Site | None, mapping: File | None, scratch: Path
 ) -> tuple[SeasonInputs, list[Path]]:
-    listed = list_files(as_paths(files), scratch)
-    results = set(filter(is_result, {file.parent for file in listed}))  # an earlier run's land_cover.tif is no input
-    found, unused = sort_files(file for file in listed if file.parent not in results)
+    given = list_files(as_paths(files), scratch)
+    results = set(filter(is_result, {file.parent for file in given}))  # an earlier run's land_cover.tif is no input
+    found, unused = sort_files(file for file in given if file.parent not in results)
     stations = station_files(named, scratch) if (named := as_paths(weather)) else found.weather
     corrections = load_mapping(Path(mapping)) if mapping else None
     return replace(found, weather=stations, site=site or Site(), mapping=corrections), unused
