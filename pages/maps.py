@@ -55,6 +55,8 @@ with picture:
     with legend:
         maps.show_legend(layer, span)
     meaning.caption(md(layer.description))
+    if marked and anchors.anchors_of(result):
+        meaning.caption("The anchors stand for the wettest and the driest land. Small dots are the pixels behind each.")
 with side:
     if sentence := headline(result):
         st.markdown(f"{':orange-badge[synthetic] ' if result.synthetic else ''}{md(sentence)}")

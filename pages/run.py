@@ -22,7 +22,9 @@ if not found.scenes:
 scenes = session.scenes_by_title(found)
 titles = list(scenes)
 left, right = st.columns([2, 3], gap="large")
-chosen = left.multiselect("Scenes", titles, titles[0], key=f"run-scenes-{hash(tuple(titles))}", persist_state="session")
+chosen = left.multiselect(
+    "Scenes", titles, titles[0], key=f"run-scenes-{hash(tuple(titles))}", wrap=True, persist_state="session"
+)
 names = right.pills(
     "Models",
     list(MODELS),

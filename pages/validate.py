@@ -30,8 +30,12 @@ if chosen.against is None:
     )
     st.stop()
 
+if not validate_inputs.stations_are_placed(chosen):
+    st.stop()
+
 with st.spinner("Comparing"):
     validation = chosen.compared()
 images = [image for et_map in chosen.maps for image in et_map.images]
 folders = {image.path.parent for image in images}
-show_validation(validation, images, next((r for r in validate_inputs.et_results() if r.folder in folders), None))
+compared = [result for result in validate_inputs.et_results() if result.folder in folders]
+show_validation(validation, images, session.last_opened(compared) if compared else None)

@@ -32,6 +32,7 @@ class Catalogue:
     found_scenes: list[FoundScene] = field(default_factory=list)
     tables: list[Path] = field(default_factory=list)  # station files, most likely
     soil_moisture: list[Path] = field(default_factory=list)
+    soil_tables: list[Path] = field(default_factory=list)
     dems: list[Path] = field(default_factory=list)
     land_covers: list[Path] = field(default_factory=list)
     other_rasters: list[Path] = field(default_factory=list)
@@ -108,6 +109,8 @@ def _shelf(found: Catalogue, path: Path) -> list[Path]:
         return found.polygons
     if path.suffix.lower() == ".stm" or re.search(r"soil.?(moist|water)|墒情|土壤", name):
         return found.soil_moisture
+    if re.search(r"soil.?(type|class|table)|hwsd", name):
+        return found.soil_tables
     if is_modis_points(path):
         return found.modis_points
     return found.tables if looks_like_table(path) else found.unknown

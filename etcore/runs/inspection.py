@@ -114,6 +114,7 @@ def _describe(files: Sequence[Path]) -> list[Description]:
         (_modis_points, found.modis_points),
         (describe_gldas, found.gldas),
         (lambda _: {"kind": "soil moisture"}, found.soil_moisture),
+        (lambda _: {"kind": "soil table"}, found.soil_tables),
         (lambda _: {"kind": "unknown"}, found.unknown),
     ]
     return items + [_tried(describe, path) for describe, paths in shelves for path in paths]

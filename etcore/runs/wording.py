@@ -61,7 +61,7 @@ def zones_sentence(statistics: ZoneStatistics) -> str:
     sentence = f"{layer.label} is highest in {told(high)} and lowest in {told(low)}."
     if "volume_m3" in table and layer.name.startswith(("et", "fused")):
         most = table.loc[table["volume_m3"].idxmax()]
-        sentence += f" The most water left {most['zone']}: {volume(most['volume_m3'])}."
+        sentence += f" In all, {most['zone']} used the most water: {volume(most['volume_m3'])}."
     return sentence
 
 

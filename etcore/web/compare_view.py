@@ -46,7 +46,13 @@ def pick_maps(offered: dict[str, Offer]) -> list[MapChoice]:
     which, what = st.columns([3, 1])
     key = f"compare-maps-{hash(tuple(offered))}"
     labels = which.multiselect(
-        "Results", list(offered), _likely(offered), key=key, max_selections=_MOST_MAPS, persist_state="session"
+        "Results",
+        list(offered),
+        _likely(offered),
+        key=key,
+        max_selections=_MOST_MAPS,
+        wrap=True,
+        persist_state="session",
     )
     if len(labels) < 2:
         st.info("Choose two or more results: other models, dates or settings.", icon=":material/info:")

@@ -98,6 +98,7 @@ def other_files(found: Catalogue) -> pd.DataFrame:
         ("Polygons", found.polygons, describe_polygons),
         ("Raster", found.other_rasters, describe_raster),
         ("Soil moisture", found.soil_moisture, None),
+        ("Soil table", found.soil_tables, None),
         ("MOD16 at points", found.modis_points, None),
         ("Not recognised", found.unknown, None),
     ]

@@ -16,6 +16,7 @@ from etcore.charts.scene import energy_budget
 from etcore.charts.style import decimals_for
 from etcore.io.exports import csv_bytes
 from etcore.layers import Layer
+from etcore.models.ensemble import UNCERTAINTY
 from etcore.runs.results import Result
 from etcore.runs.wording import amount, weather_sentence
 from etcore.web import cache, hosting
@@ -45,7 +46,12 @@ def pixel_panel(result: Result, day: date | None, click: tuple[float, float] | N
         kind = _class_name(result.layers["mask"], values["mask"]) if "mask" in values else None
         st.info(f"There is no value at {place}: {kind.lower() if kind else 'no data' if values else 'off the map'}.")
         return False
-    st.metric(f"{md(main.label)} at {place}", f"{_number(main, values[main.name])} {main.unit}")
+    doubt = values.pop(UNCERTAINTY.name, None)
+    st.metric(
+        f"{md(main.label)} at {place}",
+        f"{_number(main, values[main.name])}{'' if doubt is None else f' ± {doubt:.1f}'} {main.unit}",
+        help=None if doubt is None else UNCERTAINTY.description,
+    )
     budget = energy_budget(values)
     if budget:
         st.plotly_chart(budget, config=NO_TOOLBAR, key="budget")

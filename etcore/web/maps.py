@@ -160,7 +160,9 @@ def _mark(mark: Mark) -> folium.CircleMarker:
         weight=2 if mark.radius > 3 else 0.5,
         fill_color=mark.colour,
         fill_opacity=1,
-        tooltip=folium.Tooltip(map_text(mark.text), sticky=False, permanent=mark.labelled) if mark.text else None,
+        tooltip=folium.Tooltip(map_text(mark.text), sticky=False, permanent=mark.labelled, direction="right")
+        if mark.text
+        else None,
     )
 
 

@@ -9,7 +9,7 @@ import streamlit as st
 from etcore.errors import EtError
 from etcore.runs.results import Result
 from etcore.runs.station_store import usable_stations
-from etcore.runs.validation import Validation
+from etcore.runs.validation import Validation, open_maps, stations_on
 from etcore.runs.zones.api import open_zones
 from etcore.web import session, zone_picker
 from etcore.web.routes import download_name
@@ -36,7 +36,8 @@ def report_button(result: Result) -> None:
                     open_zones(choice.path, result.grid, choice.legend, dict(choice.renames), choice.name_field)
                 )
         with suppress(EtError):
-            validation = chosen or check_against(usable_stations(workspace, tables)[0], results)
+            on_map = stations_on(open_maps([result.folder]), usable_stations(workspace, tables)[0])
+            validation = chosen or check_against(on_map, results)
         return report_html(results, zones, validation)
 
     help = "One HTML file with the map, zones, checks and methods. It opens offline and prints well."

@@ -158,7 +158,7 @@ def _ground(inputs: SeasonInputs, found: Catalogue, key: str) -> SeasonInputs:
         cover = pick("Land cover", found.rasters, inputs.land_cover, "MODIS (MCD12Q1)" if has_modis_cover else "None")
     likely = next((n for n, roles in enumerate(_SOIL_WAYS.values()) if roles and {*roles[:2]} <= {*inputs.soil}), 0)
     roles = _SOIL_WAYS[cells[3].selectbox("Soil", list(_SOIL_WAYS), likely, key=f"{key}-soil", **_KEPT)]
-    tables = list(dict.fromkeys([*inputs.soil_moisture, *found.soil_moisture, *found.tables]))
+    tables = list(dict.fromkeys([*inputs.soil_moisture, *found.soil_moisture, *found.soil_tables, *found.tables]))
     with cells[4]:
         readings = _pick_files("Soil-moisture readings", tables, inputs.soil_moisture, f"{key}-moisture")
     soil = {}

@@ -16,8 +16,6 @@ from etcore.web import session
 from etcore.web.station_editor_fields import Fields
 from etcore.web.text import bullets, md, show_error, show_warnings
 
-__all__ = ["saved_mapping", "station_editor", "template_button"]
-
 
 def station_editor(
     workspace: Workspace, paths: Sequence[Path], near: Place | None = None, overpass: datetime | None = None
@@ -60,6 +58,15 @@ def station_editor(
             with st.expander(f"What was assumed ({len(station.notes.assumptions)})"):
                 bullets(station.notes.assumptions)
     _actions(workspace, reading, [other for other in paths if other != path], near)
+
+
+def ask_place(workspace: Workspace, paths: Sequence[Path], station: Station) -> None:
+    """The fields for the place of one station, on a page that cannot go on without it."""
+    for path in paths:
+        for reading in examined(workspace, path):
+            if own := next((each for each in reading.stations if each.name == station.name), None):
+                Fields(workspace, reading).place(own)
+                return
 
 
 def template_button() -> None:

@@ -24,6 +24,11 @@ _UNIT_SOURCES = {
     "values": ":orange[from the values]",
 }
 _STAMPS = {"end": "End of its interval", "start": "Start of its interval"}
+_PLACE = {
+    "lat": ("Latitude (° north)", "%.5f"),
+    "lon": ("Longitude (° east)", "%.5f"),
+    "elevation": ("Elevation (m)", "%g"),
+}
 _ROW = (3, 3.3, 2.1, 2)
 
 
@@ -50,11 +55,10 @@ class Fields:
         site = station.site if station else self.saved.site
         own = station.name if station and len(self.reading.stations) > 1 else None
         left, right = st.columns(2)
-        with left:
-            self._number("Latitude (° north)", "lat", site, own, "%.5f")
-            self._number("Elevation (m)", "elevation", site, own, "%g")
+        for cell, (field, (label, form)) in zip((left, right, left), _PLACE.items(), strict=True):
+            with cell:
+                self._number(label, field, site, own, form)
         with right:
-            self._number("Longitude (° east)", "lon", site, own, "%.5f")
             self._number("Wind sensor's height (m)", "wind_height", site, own, "%g", placeholder="2")
         if station is None or not station.is_daily:
             help = (
@@ -84,6 +88,15 @@ class Fields:
             chosen = list(ORDER_NAMES).index(order) if order else None
             bound = self._bound("order", order, lambda choice: self._with(date_order=choice))
             right.selectbox("Date order", list(ORDER_NAMES), chosen, ORDER_NAMES.__getitem__, **bound)
+        if refusal := st.session_state.pop(_REFUSED, None):
+            show_error(refusal)
+
+    def place(self, station: Station) -> None:
+        """Only where the station stands, in one row."""
+        own = station.name if len(self.reading.stations) > 1 else None
+        for cell, (field, (label, form)) in zip(st.columns(3), _PLACE.items(), strict=True):
+            with cell:
+                self._number(label, field, station.site, own, form)
         if refusal := st.session_state.pop(_REFUSED, None):
             show_error(refusal)
 

@@ -6,14 +6,15 @@ from datetime import date
 import numpy as np
 import rasterio
 from affine import Affine
-from rasterio.enums import Resampling
-from rasterio.vrt import WarpedVRT
+from rasterio.crs import CRS
+from rasterio.warp import reproject
 
 from etcore.charts.colours import coloured
 from etcore.charts.images import png
 from etcore.runs.results import Result
 
 SIZE = 256
+_MERCATOR = CRS.from_epsg(3857)
 _HALF_WORLD = math.pi * 6_378_137
 
 
@@ -27,14 +28,12 @@ def tile_png(
     shrink = step * math.cos(lat) / result.grid.pixel_size_m
     with rasterio.open(result.path(layer), driver="GTiff") as dataset:
         level = sum(factor <= shrink * 1.2 for factor in dataset.overviews(1)) - 1
-    with (
-        rasterio.open(
-            result.path(layer), driver="GTiff", **({"overview_level": level} if level >= 0 else {})
-        ) as dataset,
-        WarpedVRT(
-            dataset, crs="EPSG:3857", transform=transform, width=SIZE, height=SIZE, resampling=Resampling.nearest
-        ) as warped,
-    ):
-        if shown.kind == "picture":
-            return png(coloured(warped.read(), shown))
-        return png(coloured(warped.read(band).astype(np.float32), shown, span))
+    # Not a WarpedVRT, which would warp every date of a series to show one.
+    is_picture = shown.kind == "picture"
+    tile = np.zeros((3, SIZE, SIZE), np.uint8) if is_picture else np.full((SIZE, SIZE), np.nan, np.float32)
+    with rasterio.open(
+        result.path(layer), driver="GTiff", **({"overview_level": level} if level >= 0 else {})
+    ) as dataset:
+        source = rasterio.band(dataset, [1, 2, 3] if is_picture else band)
+        reproject(source, tile, dst_transform=transform, dst_crs=_MERCATOR, dst_nodata=0 if is_picture else np.nan)
+    return png(coloured(tile, shown, span))

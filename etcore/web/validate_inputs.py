@@ -24,11 +24,13 @@ from etcore.runs.validation import (
     available_references,
     open_maps,
     run_validation,
+    stations_on,
 )
 from etcore.runs.validation.maps import NotMillimetres
 from etcore.runs.validation.settings import PAN_METHODS, Reference
 from etcore.web import session
-from etcore.web.text import show_warnings
+from etcore.web.station_editor import ask_place
+from etcore.web.text import md, show_warnings
 
 _KEPT: dict[str, Any] = {"persist_state": "session"}
 _OWN_KC = "My own coefficient"
@@ -99,11 +101,12 @@ def choose(sources: dict[str, list[Path]]) -> Choices:
         key=f"validate-maps-{default}",
         help=help,
         placeholder="None: check a station alone",
+        wrap=True,
         **_KEPT,
     )
     choices.maps = _opened([path for label in chosen for path in sources[label]], "maps")
 
-    stations = _readable_stations(catalogue.tables)
+    stations = relevant_stations(_readable_stations(catalogue.tables), choices.maps)
     names = second.multiselect(
         "Stations",
         [s.name for s in stations],
@@ -113,10 +116,15 @@ def choose(sources: dict[str, list[Path]]) -> Choices:
     )
     choices.stations = [station for station in stations if not names or station.name in names]
 
-    others = {label: paths for label, paths in sources.items() if label not in chosen}
+    of_demo = any(image.synthetic for et_map in choices.maps for image in et_map.images)
+    others = {
+        label: paths
+        for label, paths in sources.items()
+        if label not in chosen and (of_demo or not paths[0].is_relative_to(SAMPLE_DATA))
+    }
     others |= {session.file_label(path): [path] for path in catalogue.modis_points}
     possible = sorted(
-        available_references(bool(chosen), choices.stations, bool(others)), key=lambda name: name == "raster"
+        available_references(choices.maps, choices.stations, bool(others)), key=lambda name: name == "raster"
     )
     choices.against = third.selectbox(
         "Against", possible, format_func=REFERENCES.__getitem__, key=f"validate-against-{bool(chosen)}", **_KEPT
@@ -129,6 +137,18 @@ def choose(sources: dict[str, list[Path]]) -> Choices:
     return choices
 
 
+def stations_are_placed(choices: Choices) -> bool:
+    """Asks where a station stands if none has a place. The question stays in view, so that a slip can be mended."""
+    placed = any(None not in (station.site.lat, station.site.lon) for station in choices.stations)
+    if choices.stations and not placed:
+        st.session_state["validate-asked"] = choices.stations[0].name
+    if station := next((s for s in choices.stations if s.name == st.session_state.get("validate-asked")), None):
+        with st.container(border=True):
+            st.markdown(f"**Where is the station {md(station.name)}?** South and west are negative.")
+            ask_place(session.workspace(), session.catalogue().tables, station)
+    return placed or not choices.stations or not choices.maps
+
+
 def _first_maps(sources: dict[str, list[Path]]) -> list[str]:
     """The result last opened, with its model's other dates. The visitor's own rasters come before a demo's results."""
     results = et_results()
@@ -139,6 +159,13 @@ def _first_maps(sources: dict[str, list[Path]]) -> list[str]:
         return uploaded[:1]
     folders = [result.folder for result in with_other_dates(last, results)]
     return [label for label, paths in sources.items() if paths[0] in folders]
+
+
+def relevant_stations(stations: Sequence[Station], maps: Sequence[EtMap]) -> list[Station]:
+    """A demo's stations count only on its own maps, or while there is nothing else to check."""
+    on_maps = {station.name for station in stations_on(maps, stations)}
+    kept = [station for station in stations if not station.synthetic or station.name in on_maps]
+    return kept or ([] if maps else list(stations))
 
 
 def _readable_stations(tables: Sequence[Path]) -> list[Station]:
@@ -158,7 +185,10 @@ def _opened(paths: list[Path], key: str) -> list[EtMap]:
         except Undated:
             given["day"] = st.date_input("The raster's date", None, "1980-01-01", key=f"{name}-day", width=240, **_KEPT)
             if given["day"] is None:
-                raise
+                if sum(path.is_file() for path in paths) > 1:
+                    raise
+                st.info("Which day does this map show? Its name and its tags do not say.", icon=":material/event:")
+                st.stop()
         except NotMillimetres:
             if "scale" in given:
                 raise

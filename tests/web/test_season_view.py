@@ -5,16 +5,8 @@ from streamlit.testing.v1 import AppTest
 
 from etcore import bundle
 from etcore.runs.season import season
-from etcore.runs.workspace import Workspace
 from tests.modis_files import Plain
 from tests.series_results import make_series
-
-
-@pytest.fixture
-def workspace(tmp_path, monkeypatch):
-    monkeypatch.setenv("ETCORE_LOCAL", "1")
-    monkeypatch.setenv("ETCORE_HOME", str(tmp_path))
-    return Workspace(tmp_path / "local")
 
 
 def every_tab():

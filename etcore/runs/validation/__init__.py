@@ -3,7 +3,7 @@
 from etcore.runs.validation.files import validate
 from etcore.runs.validation.maps import EtMap, open_maps
 from etcore.runs.validation.report import Validation
-from etcore.runs.validation.run import available_references, run_validation
+from etcore.runs.validation.run import available_references, run_validation, stations_on
 from etcore.runs.validation.settings import REFERENCES, ValidationSettings
 
 __all__ = [
@@ -14,5 +14,6 @@ __all__ = [
     "available_references",
     "open_maps",
     "run_validation",
+    "stations_on",
     "validate",
 ]

@@ -15,6 +15,10 @@ _TYPICAL_SMALL_PAN = 0.65  # the middle of the 0.55 to 0.80 that is found in Chi
 _FEWEST_DAYS_TO_FIT = 30
 
 
+def has_weather(station: Station) -> bool:
+    return any(name in station.readings for name in ("air_temp_c", "tmin_c", "tmax_c", "et0_reported_mm"))
+
+
 def has_pan(station: Station) -> bool:
     return "pan_mm" in station.readings
 

@@ -8,7 +8,7 @@ import pandas as pd
 from etcore.errors import EtError
 from etcore.io.dated import DatedImage
 from etcore.io.stations import Station
-from etcore.notes import Notes
+from etcore.notes import Notes, listed
 from etcore.runs.station_days import daily_table
 from etcore.runs.station_files import notes_of
 from etcore.runs.validation import references
@@ -37,12 +37,24 @@ _ORDER = [
 ]
 
 
-def available_references(with_maps: bool, stations: Sequence[Station], with_rasters: bool = False) -> list[Reference]:
-    """What these inputs can be compared with, the most telling first."""
+def stations_on(maps: Sequence[EtMap], stations: Sequence[Station]) -> list[Station]:
+    grids = {image.grid for image in _images(maps) if image.grid.crs}
+    return [
+        station
+        for station in stations
+        if (lon := station.site.lon) is not None
+        and (lat := station.site.lat) is not None
+        and any(grid.pixel_at(lon, lat) for grid in grids)
+    ]
+
+
+def available_references(maps: Sequence[EtMap], stations: Sequence[Station], with_rasters: bool) -> list[Reference]:
+    """What these inputs can be compared with, the most telling first. A tower off the map does not count."""
+    with_maps, stations = bool(maps), stations_on(maps, stations) or stations
     possible: dict[Reference, bool] = {
         "raster": with_maps and with_rasters,
         "measured": any(map(references.has_measured_et, stations)),
-        "et0": with_maps and bool(stations),
+        "et0": with_maps and any(map(references.has_weather, stations)),
         "pan": any(map(references.has_pan, stations)),
     }
     return [name for name, can in possible.items() if can]
@@ -64,7 +76,7 @@ def run_validation(
     settings = settings or ValidationSettings()
     stations = [replace(s, notes=Notes([*s.notes.warnings], [*s.notes.assumptions])) for s in stations]
     has_rasters = bool(reference_maps) or reference_points is not None
-    against = against or next(iter(available_references(bool(maps), stations, has_rasters)), None)
+    against = against or next(iter(available_references(maps, stations, has_rasters)), None)
     if (
         against is None
         or (against == "raster" and not (maps and has_rasters))
@@ -163,7 +175,7 @@ def _places(stations: Sequence[Station], notes: Notes) -> list[Place]:
             "Give its latitude and longitude, on the Data page or with --lat and --lon."
         )
     if unplaced := [s.name for s in stations if s.site.lat is None or s.site.lon is None]:
-        notes.warn(f"Left out for want of a latitude and longitude: {_listed(unplaced)}.")
+        notes.warn(f"Left out for want of a latitude and longitude: {listed(unplaced)}.")
     return places
 
 
@@ -181,11 +193,11 @@ def _at_places(
             "Check the signs of its latitude and longitude."
         )
     if off := [place.name for place in places if place.name not in on_map]:
-        notes.warn(f"Left out as lying off the map: {_listed(off)}.")
+        notes.warn(f"Left out as lying off the map: {listed(off)}.")
     clouded = sum(int(values["value"].isna().sum()) for _, values in samples)
     if clouded == sum(len(values) for _, values in samples):
         raise EtError(
-            f"The map has no data at {_listed(sorted(on_map))}: cloud or a gap covers it. Try a larger window."
+            f"The map has no data at {listed(sorted(on_map))}: cloud or a gap covers it. Try a larger window."
         )
     if clouded:
         notes.assume(f"{clouded:,} sample(s) are left out because cloud or gaps cover most of the window.")
@@ -196,7 +208,7 @@ def _at_places(
         raise EtError(f"The map and the reference share no day. The map is of {_period(maps)}; the reference {found}.")
     pairs = pd.concat([part for part in parts if len(part)])
     if unpaired := sorted(on_map - {*pairs["station"]}):
-        notes.assume(f"Left out as having no day with both values: {_listed(unpaired)}.")
+        notes.assume(f"Left out as having no day with both values: {listed(unpaired)}.")
     coordinates = pd.DataFrame(places).rename(columns={"name": "station"})
     return pairs.merge(coordinates, on="station").sort_values(["product", "station", "date"])
 
@@ -249,8 +261,4 @@ def _causes(stations: Sequence[Station]) -> str:
 
 
 def _files(stations: Sequence[Station]) -> str:
-    return _listed(list(dict.fromkeys(name for station in stations for name in station.files)))
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
+    return listed(list(dict.fromkeys(name for station in stations for name in station.files)))
