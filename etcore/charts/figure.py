@@ -57,7 +57,7 @@ def map_figure(
         _scale_bar(axes, west, south, east, north)
     else:
         axes.set(xlabel="Column", ylabel="Row")
-    text = {"parse_math": False, "fontfamily": _fonts()}
+    text: dict[str, Any] = {"parse_math": False, "fontfamily": _fonts()}
     if titled:
         when = f", {day:%B %Y}" if shown.period == "month" else f", {day}" if len(shown.dates) > 1 else ""
         # Matplotlib's own wrapping would read a name with dollar signs as a formula.

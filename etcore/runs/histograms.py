@@ -35,7 +35,8 @@ def count_pixels(reader: RasterReader, layer: Layer, threaded: bool = True) -> H
             areas, mean = area * np.bincount(place, minlength=bins.count), values.mean(dtype=np.float64)
         else:
             weights = grid.pixel_areas(window)[valid].astype(np.float64)
-            areas, mean = np.bincount(place, weights, bins.count), (values * weights).sum() / max(weights.sum(), 1e-30)
+            areas = np.bincount(place, weights, bins.count).astype(np.float64)
+            mean = (values * weights).sum() / max(weights.sum(), 1e-30)
         return Histogram(bins, areas, float(mean), values.min(), values.max())
 
     windows = list(grid.windows(BLOCK))
