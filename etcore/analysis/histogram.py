@@ -36,9 +36,13 @@ class Bins:
     def edges(self) -> Array:
         return (self.first + np.arange(self.count + 1)) * self.step
 
+    def index(self, values: Array) -> Array:
+        place = np.divide(values, self.step, dtype=np.float64)
+        place -= self.first
+        return np.clip(place, 0, self.count - 1, out=place).astype(np.intp)
+
     def areas(self, values: Array, weights: Array) -> Array:
-        index = np.clip(np.floor(values.astype(np.float64) / self.step) - self.first, 0, self.count - 1)
-        return np.bincount(index.astype(np.intp), weights, self.count)
+        return np.bincount(self.index(values), weights, self.count)
 
 
 @dataclass(frozen=True)

@@ -131,7 +131,8 @@ class RasterReader:
             whose = "has no coordinate system" if self.grid.crs else "goes with a raster that has no coordinate system"
             raise EtError(f"{path.name} {whose}, so the two cannot be laid over each other. Assign one in a GIS.")
         self._handles: dict[int, tuple[Any, ...]] = {}
-        self._warped_tile = lru_cache(maxsize=52)(self._read_from_handle)  # three rows of a Landsat scene
+        self._remembered = lru_cache(maxsize=52)(self._read_from_handle)  # three rows of a Landsat scene
+        self._warping: dict[Window, threading.Lock] = {}
 
     def read(self, window: Window | None = None) -> Array:
         """The window may reach beyond the file, where the values are NaN."""
@@ -161,13 +162,17 @@ class RasterReader:
             for handle in handles:
                 handle.close()
         self._handles.clear()
-        self._warped_tile.cache_clear()
+        self._remembered.cache_clear()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _warped_tile(self, tile: Window) -> Array:
+        with self._warping.setdefault(tile, threading.Lock()):  # neighbouring blocks ask for a tile at the same time
+            return self._remembered(tile)
 
     def _handle(self) -> Any:
         thread = threading.get_ident()  # a GDAL handle serves one thread at a time

@@ -26,7 +26,8 @@ def equation_of_time(day_of_year: Values) -> Values:
 
 def solar_time(utc_hour: Values, lon: Values, day_of_year: Values) -> Values:
     """Hours from 0 to 24, with the sun highest at 12."""
-    return (utc_hour + lon / 15 + equation_of_time(day_of_year)) % 24
+    hours = utc_hour + lon / 15 + equation_of_time(day_of_year)
+    return hours - 24 * np.floor(hours / 24)  # NumPy's % is ten times slower
 
 
 def sunset_hour_angle(lat: Values, day_of_year: Values) -> Values:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import rasterio
-import rasterio.shutil
 from rasterio.enums import Resampling
 
 from etcore.grid import Grid
@@ -20,9 +19,12 @@ _SERIES_OVERVIEWS = (4, 16)
 
 
 def create(folder: Path, layer: Layer, grid: Grid) -> Any:
-    """A series is compressed as it is written. A single date goes to a plain draft, for `optimise` to copy."""
+    """A series is compressed as it is written. A single date goes to a plain draft, for `cog.pack`."""
     series = len(layer.dates) > 1
-    packing = {"compress": "deflate", "zlevel": 1, "predictor": 3 if layer.kind == "values" else 1} if series else {}
+    packing: dict[str, Any] = {"interleave": "pixel", "bigtiff": "NO", "endianness": "LITTLE"}
+    if series:
+        packing = {"interleave": "band", "bigtiff": "IF_SAFER", "compress": "deflate", "zlevel": 1}
+        packing["predictor"] = 3 if layer.kind == "values" else 1
     dataset = rasterio.open(
         folder / (layer.file if series else f"draft-{layer.file}"),
         "w",
@@ -38,8 +40,6 @@ def create(folder: Path, layer: Layer, grid: Grid) -> Any:
         tiled=True,
         blockxsize=_TILE,
         blockysize=_TILE,
-        interleave="band",
-        bigtiff="IF_SAFER",
         **packing,
     )
     if layer.kind != "picture":
@@ -61,25 +61,6 @@ def close(dataset: Any, layer: Layer) -> None:
         dataset.build_overviews(factors, Resampling.nearest if layer.kind == "classes" else Resampling.average)
     dataset.close()
     _require_every_tile(Path(dataset.name), len(factors))
-
-
-def optimise(draft: Path, final: Path, layer: Layer) -> None:
-    """Replaces a draft with a cloud-optimised GeoTIFF."""
-    with rasterio.open(draft) as dataset:
-        levels = len(dataset.overviews(1))
-        rasterio.shutil.copy(
-            dataset,
-            final,
-            driver="COG",
-            blocksize=_TILE,
-            overviews="FORCE_USE_EXISTING",
-            compress="deflate",
-            level=1,
-            predictor="NO" if layer.kind == "classes" else "YES",
-            bigtiff="IF_SAFER",
-        )
-    _require_every_tile(final, levels)
-    draft.unlink()
 
 
 def _require_every_tile(path: Path, levels: int) -> None:

@@ -30,7 +30,7 @@ def count_pixels(reader: RasterReader, layer: Layer, threaded: bool = True) -> H
         values = values[valid]
         if not values.size:
             return None
-        place = np.clip(values.astype(np.float64) / bins.step - bins.first, 0, bins.count - 1).astype(np.intp)
+        place = bins.index(values)
         if area := _common_area(grid, window):
             areas, mean = area * np.bincount(place, minlength=bins.count), values.mean(dtype=np.float64)
         else:

@@ -23,7 +23,7 @@ from etcore.grid import Grid
 from etcore.io.rasters import RasterReader
 from etcore.layers import Layer
 from etcore.notes import Notes
-from etcore.runs import drafts, geotiff, histograms
+from etcore.runs import cog, drafts, geotiff, histograms
 from etcore.runs.engine import Progress, map_blocks
 from etcore.runs.results import FORMAT, FORMAT_VERSION, MANIFEST, Result
 from etcore.version import __version__
@@ -127,7 +127,8 @@ class ResultWriter:
             if layer.kind == "values" and math.prod(self._grid.shape) >= histograms.STORED_FROM_PIXELS:
                 with RasterReader(written, self._grid) as reader:
                     histogram = histograms.count_pixels(reader, layer, threaded=False)
-            geotiff.optimise(written, final, layer)
+            cog.pack(written, final)
+            written.unlink()
         return layer, histogram
 
 

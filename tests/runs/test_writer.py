@@ -6,12 +6,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
+from rasterio.crs import CRS
 
 from etcore.errors import Cancelled, EtError
+from etcore.grid import Grid
+from etcore.layers import Layer
+from etcore.notes import Notes
 from etcore.runs import histograms
+from etcore.runs.engine import Progress
 from etcore.runs.overview import layer_histogram
 from etcore.runs.results import Result
+from etcore.runs.writer import ResultWriter
 from tests.capped import capped
+from tests.helpers import UTM_30M
 from tests.packing import files_of
 from tests.runs.small_results import noise, write_result
 
@@ -32,6 +39,20 @@ def test_a_map_is_a_cloud_optimised_float32_geotiff_in_any_blocks(tmp_path):
         means = values.reshape(275, 4, 150, 4).mean(axis=(1, 3))
         np.testing.assert_allclose(dataset.read(1, out_shape=means.shape), means, rtol=1e-5)
     assert first.main_layer.display_range == pytest.approx((0.08, 7.92), abs=0.02)
+
+
+@pytest.mark.parametrize(("kind", "bands"), [("classes", 1), ("picture", 3)])
+def test_classes_and_pictures_come_back_from_gdal_byte_for_byte(tmp_path, kind, bands):
+    values = np.random.default_rng(0).integers(1, 255, (bands, 700, 530), np.uint8)
+    grid = Grid(CRS.from_epsg(32650), UTM_30M, 530, 700)
+    with ResultWriter(tmp_path / "a", grid) as writer:
+        writer.add(Layer("codes", "土地 <&>", kind=kind))
+        writer.write("codes", grid.whole, values.squeeze())
+        result = writer.finish(kind="test", title="Codes", notes=Notes(), record={}, progress=Progress())
+    with rasterio.open(result.path("codes")) as dataset:
+        assert (dataset.tags(ns="IMAGE_STRUCTURE")["LAYOUT"], dataset.overviews(1)) == ("COG", [4])
+        assert (dataset.crs, dataset.transform) == (grid.crs, UTM_30M)
+        np.testing.assert_array_equal(dataset.read(), values, strict=True)
 
 
 def test_a_large_map_keeps_the_histogram_of_all_its_pixels(tmp_path, monkeypatch):
