@@ -14,10 +14,12 @@ def tower_scores() -> dict[str, Any]:
     return dict(json.loads(SCORES_FILE.read_text(encoding="utf-8")))
 
 
-def typical_error(model: str, variant: str | None = None) -> str:
-    """`variant` is a preset or NO_THERMAL. Where it was not scored, the model's defaults stand for it."""
+def typical_error(model: str, variant: str | None = None) -> str | None:
+    """`variant` is a preset or NO_THERMAL. Where it was not scored, the model's defaults stand for it, if they were."""
     scores = tower_scores()
-    own = scores["others"].get(f"{model}, {variant}") or scores["models"][model]
+    own = scores["others"].get(f"{model}, {variant}") or scores["models"].get(model)
+    if own is None:
+        return None
     overall, crops = own["all"]["rmse"], own["CRO"]["rmse"]
     return f"Typical error for one field on one day: {overall:.1f} mm ({crops:.1f} mm on cropland)."
 

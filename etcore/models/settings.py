@@ -96,7 +96,7 @@ def daily_scaling_setting(default: DailyScaling) -> Any:
         "From the overpass to the day",
         "What stays the same all day. evaporative-fraction: the share of available energy that goes into evaporation. "
         "warmth-adjusted: the same, but warm air adds to the day's energy and cold air takes from it. "
-        "reference-fraction: the ratio to reference ET, which suits dry, windy irrigated land.",
+        "reference-fraction: the ratio to reference ET, as in METRIC; it did worse at the test towers.",
     )
 
 

@@ -30,7 +30,8 @@ _LONGEST_LIST = 12
 _PLOTTED = {"members", "counts", "scatter", "triangle", "periods", "pairs_table"}  # points for figures, not facts
 
 
-def methods_section(result: Result) -> Section:
+def methods_section(result: Result, leading: bool) -> Section:
+    """A scene that does not lead the report is told by its inputs and its command, which holds its settings."""
     record = result.record
     method = record["model"] if result.kind == "scene" else result.kind.split("-")[0]
     sentences = [_METHODS[method]] if method in _METHODS else []
@@ -39,9 +40,9 @@ def methods_section(result: Result) -> Section:
         sentences.append(wording.weather_sentence(record["weather"]))
         sentences += [" ".join(sure)] if (sure := wording.how_sure(result)) else []
         facts["To repeat it, with the scene's files in a folder named scene"] = {"command": _command(record)}
-    for heading, key in (("Inputs", "inputs"), ("Settings", "settings"), ("Calibration", "calibration")):
+    for key in ("inputs", "settings", "calibration") if leading or result.kind != "scene" else ("inputs",):
         if found := dict(_flattened("", record.get(key))):
-            facts[heading] = found
+            facts[key.title()] = found
     return Section(f"Methods: {result.title}", sentences, notes=[*result.warnings, *result.assumptions], facts=facts)
 
 

@@ -37,7 +37,7 @@ def report_html(results: Sequence[Result], zones: Sequence[Zones] = (), validati
         *(findings.other_maps(scenes) if scenes and scenes != [first] else []),
         *(findings.fusion_section(result) for result in results if has_holdout(result)),
         *(findings.series_section(result) for result in results if is_series(result)),
-        *map(methods_section, results),
+        *(methods_section(result, result is first) for result in results),
     ]
     templates = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
     templates.filters.update(base64=lambda data: b64encode(data).decode(), chart=_chart)

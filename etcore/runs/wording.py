@@ -70,7 +70,8 @@ def how_sure(result: Result) -> tuple[str, str] | None:
     if result.kind != "scene":
         return None
     variant = result.record["preset"] if "lst" in result.layers else NO_THERMAL
-    return typical_error(result.record["model"], variant), what_the_error_covers()
+    error = typical_error(result.record["model"], variant)
+    return (error, what_the_error_covers()) if error else None
 
 
 def weather_sentence(weather: Mapping[str, Any]) -> str:
