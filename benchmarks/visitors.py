@@ -46,7 +46,7 @@ def main() -> None:
         start, cpu = time.time() + 3, sum(server.cpu_times()[:2])
         for visitor in visitors:
             visitor.page.evaluate(_PRESS, 1000 * start)
-        waits = [v.page.wait_for_function("window.waited", polling=500, timeout=600_000).json_value() for v in visitors]
+        waits = [v.page.wait_for_function("window.waited", polling=500, timeout=120_000).json_value() for v in visitors]
         cpu = sum(server.cpu_times()[:2]) - cpu
         made = max(path.stat().st_mtime for path in Path(scratch).glob("visitors/*/results/*/run.json")) - start
         tiles = [visitor.tiles("et").first.get_attribute("src") for visitor in visitors]

@@ -1,6 +1,7 @@
 """Starts runs in the background, and shows how they are going at the top of every page."""
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from etcore.runs.jobs import Job, JobQueue, Work
 from etcore.web import session
@@ -51,6 +52,9 @@ def _open(*jobs: Job) -> None:
         for name in reversed(job.results):
             session.show_result(name)
         QUEUE.dismiss(session.workspace(), job)
+    # A tick of `_watch` that is still on its way names the old page, and would blank the new one.
+    if context := get_script_run_ctx():
+        context.fragment_storage.clear()
     st.switch_page(page(jobs[0].page))
 
 
