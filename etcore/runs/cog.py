@@ -11,7 +11,9 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 from isal import isal_zlib
 
-_BITS, _COMPRESSION, _SAMPLES, _PREDICTOR, _TILE_WIDTH, _OFFSETS, _SIZES = 258, 259, 277, 317, 322, 324, 325
+from etcore.arrays import Array
+
+_WIDTH, _HEIGHT, _BITS, _COMPRESSION, _PREDICTOR, _TILE_SIDE, _OFFSETS, _SIZES = 256, 257, 258, 259, 317, 322, 324, 325
 _SHORT, _LONG = 3, 4
 _TYPE_BYTES = {1: 1, 2: 1, _SHORT: 2, _LONG: 4, 5: 8, 12: 8}
 _DEFLATE, _INTEGER_PREDICTOR, _FLOAT_PREDICTOR = 8, 2, 3
@@ -39,7 +41,7 @@ _Image = dict[int, _Tag]  # the full size, or one overview
 
 
 def pack(plain: Path, packed: Path) -> None:
-    """`plain` is an uncompressed, little-endian classic TIFF of float32 or of bytes, with its bands interleaved."""
+    """`plain` is an uncompressed, little-endian classic TIFF of float32 or of bytes, in square tiles of interleaved bands."""
     with plain.open("rb") as source, packed.open("wb") as target:
         images = list(_images(source))
         places = [list(zip(image[_OFFSETS].numbers(), image[_SIZES].numbers(), strict=True)) for image in images]
@@ -50,9 +52,9 @@ def pack(plain: Path, packed: Path) -> None:
         target.write(_header(images))
         for image, tiles in reversed(list(zip(images, places, strict=True))):
             offsets, sizes = [], []
-            for start, size in tiles:
+            for index, (start, size) in enumerate(tiles):
                 source.seek(start)
-                tile = isal_zlib.compress(_predicted(source.read(size), image), 1)
+                tile = isal_zlib.compress(_predicted(_pixels(source.read(size), index, image), image), 1)
                 offsets.append(target.tell() + 4)
                 sizes.append(len(tile))
                 target.write(struct.pack("<I", len(tile)) + tile + tile[-4:])
@@ -97,13 +99,20 @@ def _even(data: bytes) -> bytes:
     return data + b"\0" * (len(data) % 2)
 
 
-def _predicted(tile: bytes, image: _Image) -> bytes:
+def _pixels(tile: bytes, index: int, image: _Image) -> Array:
+    """As (row, column, byte), with zeros beyond the image, where GDAL leaves now one value and now another."""
+    width, height, side = (image[code].numbers()[0] for code in (_WIDTH, _HEIGHT, _TILE_SIDE))
+    row, col = divmod(index, -(-width // side))
+    pixels = np.frombuffer(bytearray(tile), np.uint8).reshape(side, side, -1)
+    pixels[height - row * side :] = pixels[:, width - col * side :] = 0
+    return pixels
+
+
+def _predicted(pixels: Array, image: _Image) -> bytes:
     """Each byte less the one to its left. A row of floats is first sorted into its high bytes, and so on down."""
-    width, step = image[_TILE_WIDTH].numbers()[0], image[_SAMPLES].numbers()[0]
-    if image[_BITS].numbers()[0] == 32:
-        rows = np.frombuffer(tile, np.uint8).reshape(-1, width, 4).transpose(0, 2, 1)[:, ::-1].reshape(-1, 4 * width)
-    else:
-        rows = np.frombuffer(tile, np.uint8).reshape(-1, width * step)
+    is_float = image[_PREDICTOR].numbers() == [_FLOAT_PREDICTOR]
+    rows = (pixels.transpose(0, 2, 1)[:, ::-1] if is_float else pixels).reshape(len(pixels), -1)
+    step = 1 if is_float else pixels.shape[2]
     differences = rows.copy()
     differences[:, step:] -= rows[:, :-step]
     return differences.tobytes()

@@ -46,7 +46,7 @@ def choropleth(result: Result, statistics: ZoneStatistics) -> None:
             height=400,
         )
     else:
-        picture = zones.painted(means, result.grid.coarsened(700))
+        picture = zones.painted(means)
         st.image(map_png(picture, layer, span), width=min(640, round(400 * picture.shape[1] / picture.shape[0])))
     maps.show_legend(replace(layer, label=f"{layer.label}, mean of each zone"), span)
 

@@ -1,7 +1,7 @@
 """The two ways to cut a map into zones: by the classes of a raster, and by polygons."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -18,12 +18,13 @@ from etcore.io.area import describe_bounds, footprint, window_around
 from etcore.io.land_cover import COVERS, LandCover
 from etcore.io.vectors import LONLAT, Polygons
 from etcore.notes import Notes
-from etcore.runs.engine import BLOCK
+from etcore.runs.engine import BLOCK, Progress, map_blocks
 
 # For a window: each zone in it, with the flat indices of its pixels there. Zones may share pixels.
 Members = Callable[[Window], list[tuple[int, Array]]]
 _NAME_FIELDS = ("name", "名称", "地名", "nombre", "nome", "label", "field", "district", "id")
 _MOST_CLASSES = 1000
+_PICTURE_SIDE = 700
 
 
 class ClassZones:
@@ -43,10 +44,14 @@ class ClassZones:
         kinds = {name: cover.legend.cover(code) for code, name in reversed(named.items())}
         self.colours = [COVERS[kind].colour if (kind := kinds[name]) else None for name in self.names]
 
-    def painted(self, values: Array, grid: Grid) -> Array:
+    @cached_property
+    def _small_map(self) -> Array:
+        with self._cover.reader(self._grid.coarsened(_PICTURE_SIDE)) as reader:
+            return reader.read()
+
+    def painted(self, values: Array) -> Array:
         """A small map in which each pixel has its zone's value."""
-        with self._cover.reader(grid) as reader:
-            codes = reader.read()
+        codes = self._small_map
         picture = np.full(codes.shape, np.nan)
         for code, zone in self._zone_of.items():
             picture[codes == code] = values[zone]
@@ -68,10 +73,14 @@ def class_codes(cover: LandCover, grid: Grid) -> list[int]:
     """The classes on the map. Where a legend is known, 0 and 255 are its fill."""
     found: set[float] = set()
     with cover.reader(grid) as reader:
-        for window in grid.windows(2 * BLOCK):
-            found.update(code for code in pd.unique(reader.read(window).ravel()).tolist() if np.isfinite(code))
-            if len(found) > _MOST_CLASSES:
-                raise EtError(f"{cover.path.name} has over {_MOST_CLASSES:,} different values, too many for classes.")
+        blocks = map_blocks(
+            lambda part: pd.unique(reader.read(part).ravel()), list(grid.windows(BLOCK)), Progress(), ""
+        )
+        with closing(blocks):
+            for _, codes in blocks:
+                found.update(codes[np.isfinite(codes)].tolist())
+                if len(found) > _MOST_CLASSES:
+                    raise EtError(f"{cover.path.name} has over {_MOST_CLASSES:,} values, too many for classes.")
     return sorted({int(code) for code in found} - ({0, 255, -9999} if cover.legend.classes else {-9999}))
 
 
