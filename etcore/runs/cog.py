@@ -41,7 +41,7 @@ _Image = dict[int, _Tag]  # the full size, or one overview
 
 
 def pack(plain: Path, packed: Path) -> None:
-    """`plain` is an uncompressed, little-endian classic TIFF of float32 or of bytes, in square tiles of interleaved bands."""
+    """`plain` is an uncompressed little-endian TIFF of float32 or bytes, in square tiles of interleaved bands."""
     with plain.open("rb") as source, packed.open("wb") as target:
         images = list(_images(source))
         places = [list(zip(image[_OFFSETS].numbers(), image[_SIZES].numbers(), strict=True)) for image in images]
