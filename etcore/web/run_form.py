@@ -142,9 +142,8 @@ def _cached_preview(_scene: Scene, _request: SceneRequest, request: str, files: 
     record = weather_record(AirField(observations), Moment.of(_scene.time, _scene.day), *_scene.grid.centre)
     stations = f"Between {len(observations)} stations. " if len(observations) > 1 else ""
     warnings = [text for text in notes.warnings if not (_request.dem and "sea level" in text)]
-    unplaced = " The station has no place, and is taken to be at the scene's centre." * bool(
-        _request.weather and not any(station["spot"]["located"] for station in record["stations"])
-    )
+    is_placed = not _request.weather or any(observation.spot.located for observation in observations)
+    unplaced = "" if is_placed else " The station has no place, and is taken to be at the scene's centre."
     return stations + weather_sentence(record) + unplaced, warnings
 
 

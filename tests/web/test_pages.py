@@ -72,6 +72,15 @@ def test_each_kind_of_result_opens_on_every_page_and_tab(workspace, tmp_path, ki
             assert page.selectbox[0].options[0].startswith(result.title)
 
 
+def test_the_demo_files_are_recognised_and_ready_to_run(workspace):
+    workspace.open_demo("valley")
+    data, run = opened("data"), opened("run")
+    assert not problems(data) + problems(run)
+    assert words(data).count("480 × 400 pixels of 30 m") == 3
+    assert "At the overpass" in run.success[0].value
+    assert not next(button for button in run.button if button.label == "Run").disabled
+
+
 def test_a_result_from_the_command_line_is_opened_from_the_data_page_once(workspace):
     workspace.open_folder(STORED / "scene")
     for _ in range(2):
