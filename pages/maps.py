@@ -1,6 +1,7 @@
 import streamlit as st
 
-from etcore.runs.wording import headline, how_sure
+from etcore.runs.overview import span_on
+from etcore.runs.wording import NOT_SCORED, headline, how_sure
 from etcore.web import anchors, demos, map_panels, maps, session
 from etcore.web.report_button import report_button
 from etcore.web.text import md, show_warnings
@@ -22,16 +23,21 @@ with fourth.popover("Map options", width="stretch"):
     basemap = st.radio(
         "Background (needs the internet)", ["None", *maps.BASEMAPS], key="maps-base", persist_state="session"
     )
-    span = layer.display_range
+    span, fitted = layer.display_range, False
+    if span and len(layer.dates) > 1:
+        help = "Off, a colour means the same on every date."
+        fitted = st.toggle("Fit colours to the date", True, help=help, key="maps-fit", persist_state="session")
     if span and st.toggle("Set the colour range", key="maps-own-range"):
         ends = zip(("From", "To"), span, strict=True)
         low, high = (
             st.number_input(end, value=round(at, 2), format="%g", key=f"maps-{end}-{layer.name}") for end, at in ends
         )
-        span = (low, high) if high > low else span
+        span, fitted = (low, high) if high > low else span, False
 with fifth:
     report_button(result)
 day = session.pick_date(layer, "maps-day")
+if fitted:
+    span = span_on(result, layer, day) or span
 
 key = f"map-{result.folder.name}"
 click = maps.last_click(key)
@@ -63,6 +69,8 @@ with side:
     if sure := how_sure(result):
         st.markdown(f"**{md(sure[0])}**")
         st.caption(md(sure[1]))
+    else:
+        st.caption(f"{':orange-badge[synthetic] ' if result.synthetic and not sentence else ''}{NOT_SCORED}")
     if result.grid.crs and map_panels.pixel_panel(result, day, click) and click:
         anchors.anchor_buttons(result, click)
     show_warnings(result.warnings)

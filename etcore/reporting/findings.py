@@ -57,7 +57,7 @@ def _how_sure(result: Result) -> str:
         error = result.summary["holdout"]["all_pixels"]["fused"]["rmse"]
         off_by = f"{wording.amount(error)} {result.main_layer.unit}".strip()
         return f"Against a fine map that was kept out, this one is typically off by {off_by}."
-    return "This kind of map has not been scored against flux towers, so check it against local measurements."
+    return wording.NOT_SCORED
 
 
 def distribution(result: Result) -> list[Section]:

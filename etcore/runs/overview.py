@@ -10,6 +10,7 @@ from rasterio.windows import Window
 from etcore.analysis.histogram import Histogram
 from etcore.arrays import Array
 from etcore.io.rasters import open_raster
+from etcore.layers import Layer
 from etcore.runs import histograms
 from etcore.runs.results import Result
 
@@ -30,6 +31,15 @@ def thumbnail(result: Result, layer: str, day: date | None = None, side: int = 6
             return np.asarray(dataset.read(out_shape=(3, *shape)))
         values = dataset.read(result.band(layer, day), out_shape=shape, masked=True)
     return np.asarray(values.astype(np.float32).filled(np.nan))
+
+
+def span_on(result: Result, layer: Layer, day: date | None) -> tuple[float, float] | None:
+    """A colour range that fits one date."""
+    values = thumbnail(result, layer.name, day, 300)
+    if not np.isfinite(values).any():
+        return None
+    low, high = (round(float(value), 3) for value in np.nanpercentile(values, [1, 99]))
+    return (low, high) if high > low else None
 
 
 def pixel_csv(result: Result, day: date | None = None) -> Iterator[str]:

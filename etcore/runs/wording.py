@@ -9,6 +9,8 @@ from etcore.models.accuracy import NO_THERMAL, typical_error, what_the_error_cov
 from etcore.runs.results import Result
 from etcore.runs.zones.statistics import ZoneStatistics
 
+NOT_SCORED = "This kind of map has not been scored against flux towers, so check it against local measurements."
+
 
 def amount(value: float) -> str:
     """Three significant figures, with thousands separators."""

@@ -94,6 +94,7 @@ def study_button(study: Study, opens: str | None = None, on_click: Callable[[], 
     earlier = workspace.recall(f"demo:{study.key}", [])
     if not earlier or not all((workspace.results_folder / name).is_dir() for name in earlier):
         jobs.start(f"{study.title} (synthetic)", partial(_run, study, workspace), opens or study.opens)
+    jobs.dismiss_those_that_made(earlier)
     for name in reversed(earlier):
         session.show_result(name)
     st.switch_page(page(opens or study.opens))

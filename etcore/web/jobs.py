@@ -28,6 +28,12 @@ def any_active() -> bool:
     return any(job.active for job in QUEUE.jobs(session.workspace()))
 
 
+def dismiss_those_that_made(results: list[str]) -> None:
+    for job in QUEUE.jobs(session.workspace()):
+        if job.status == "done" and set(job.results) <= set(results):
+            QUEUE.dismiss(session.workspace(), job)
+
+
 def status(current_page: str) -> None:
     st.session_state[_PAGE] = current_page
     jobs = QUEUE.jobs(session.workspace())

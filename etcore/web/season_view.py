@@ -4,7 +4,6 @@ import io
 import tempfile
 import zipfile
 from collections.abc import Callable
-from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -14,8 +13,7 @@ import streamlit as st
 
 from etcore.charts import season as charts
 from etcore.charts.images import map_png
-from etcore.layers import Layer
-from etcore.runs.overview import thumbnail
+from etcore.runs.overview import span_on
 from etcore.runs.results import MANIFEST, Result
 from etcore.runs.series import ET_MONTH, monthly_maps
 from etcore.runs.series.exports import table_csv, write_monthly_geotiffs, write_netcdf
@@ -55,7 +53,7 @@ def days_panel(result: Result, focus: Focus) -> None:
         stretched = layer.kind == "values" and choice.toggle(
             "Fit colours to the day", True, help=help, key="season-stretch", persist_state="session"
         )
-        span = _span_on(result, layer, day) if stretched else None
+        span = span_on(result, layer, day) if stretched else None
         with legend:
             maps.show_legend(layer, span)
     with place:
@@ -71,14 +69,6 @@ def days_panel(result: Result, focus: Focus) -> None:
             clickable=True,
             height=420,
         )
-
-
-def _span_on(result: Result, layer: Layer, day: date | None) -> tuple[float, float] | None:
-    values = thumbnail(result, layer.name, day, 300)
-    if not np.isfinite(values).any():
-        return None
-    low, high = (round(float(value), 3) for value in np.nanpercentile(values, [1, 99]))
-    return (low, high) if high > low else None
 
 
 def months_panel(result: Result, focus: Focus) -> None:

@@ -11,7 +11,8 @@ from etcore.bundle import SAMPLE_DATA
 from etcore.errors import EtError
 from etcore.io.rasters import read_grid
 from etcore.io.vectors import LONLAT, read_polygons
-from etcore.runs.results import Result
+from etcore.runs.results import Result, is_result
+from etcore.runs.series.monthly import LAND_COVER
 from etcore.runs.zones.api import open_zones
 from etcore.runs.zones.statistics import ZoneStatistics, zone_statistics
 from etcore.runs.zones.zoning import ClassZones, Zones, likely_name_field
@@ -36,7 +37,8 @@ def files_over(result: Result) -> list[Path]:
         return []
     found, map_box = session.catalogue(), shapely.box(*result.grid.lonlat_bounds)
     files = [*found.land_covers, *found.polygons]
-    return [path for path in files if _extent(path, path in found.polygons, stamp([path])).intersects(map_box)]
+    own = [result.path(LAND_COVER.name)] if LAND_COVER.name in result.layers else []
+    return own + [path for path in files if _extent(path, path in found.polygons, stamp([path])).intersects(map_box)]
 
 
 def zone_files(result: Result) -> list[Path]:
@@ -52,9 +54,13 @@ def zone_files(result: Result) -> list[Path]:
 
 def saved_choice(path: Path) -> ZoneChoice:
     """As the visitor last left this file's legend, class names or naming attribute."""
-    saved = session.workspace().recall(f"zones:{path.name}", {})
+    saved = session.workspace().recall(_saved_as(path), {})
     renames = tuple((int(code), name) for code, name in saved.get("renames", {}).items())
     return ZoneChoice(path, saved.get("legend"), renames, saved.get("name_field"))
+
+
+def _saved_as(path: Path) -> str:
+    return f"zones:{path.parent.name}/{path.name}" if is_result(path.parent) else f"zones:{path.name}"
 
 
 def pick_zone_file(result: Result, files: list[Path]) -> Path:
@@ -77,7 +83,7 @@ def zone_options(path: Path, result: Result) -> ZoneChoice:
         "renames": {str(code): name for code, name in choice.renames},
         "name_field": choice.name_field,
     }
-    session.workspace().remember(f"zones:{path.name}", kept)
+    session.workspace().remember(_saved_as(path), kept)
     return choice
 
 

@@ -72,6 +72,12 @@ def test_each_kind_of_result_opens_on_every_page_and_tab(workspace, tmp_path, ki
             assert page.selectbox[0].options[0].startswith(result.title)
 
 
+def test_a_season_is_cut_by_its_own_land_cover_with_its_class_names(workspace):
+    season = workspace.copy_in(etcore.Result(STORED / "season"))
+    names = [name for _, name, _ in season.layers["land_cover"].classes]
+    assert sorted(opened("zones").dataframe[0].value["zone"]) == sorted(names)
+
+
 def test_the_demo_files_are_recognised_and_ready_to_run(workspace):
     workspace.open_demo("valley")
     data, run = opened("data"), opened("run")

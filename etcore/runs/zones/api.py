@@ -14,7 +14,7 @@ from etcore.io.land_cover import LandCover, open_land_cover
 from etcore.io.vectors import is_vector, read_polygons
 from etcore.notes import Notes, with_notes
 from etcore.paths import File
-from etcore.runs.results import Result
+from etcore.runs.results import Result, is_result
 from etcore.runs.zones.statistics import ZoneStatistics, zone_statistics
 from etcore.runs.zones.zoning import ClassZones, PolygonZones, Zones
 
@@ -65,6 +65,8 @@ def read_zones(
     if not path.is_file():
         raise EtError(f"{path}: there is no such file.")
     notes = Notes()
+    if own := _class_names(path):
+        legend, rename = "own", {**own, **(rename or {})}
     is_polygons = is_vector(path) or zipfile.is_zipfile(path)
     source = read_polygons(path) if is_polygons else open_land_cover(path, legend, notes)
 
@@ -78,6 +80,12 @@ def read_zones(
         return classes
 
     return lay
+
+
+def _class_names(path: Path) -> dict[int, str]:
+    """Of a layer of a result, such as a season's land cover."""
+    layer = Result(path.parent).layers.get(path.stem) if is_result(path.parent) else None
+    return {code: name for code, name, _ in layer.classes} if layer else {}
 
 
 def _workbook(statistics: ZoneStatistics) -> bytes:
