@@ -44,7 +44,7 @@ def excess_resistance(lai: Values, air_temp_k: Values, pressure_kpa: Values) -> 
 
 def psi_momentum_unstable(y: Values) -> Values:
     """For y = -z/L (Brutsaert 1999)."""
-    x = np.cbrt(np.minimum(y, _B**-3) / _A)
+    x = _power(np.minimum(y, _B**-3) / _A, 1 / 3)
     scale, squared = _B * _A ** (1 / 3), x * x
     # ln(a + y) - ln a is ln(1 + x³), which is ln(1 + x) + ln(1 - x + x²).
     logs = (1 + scale) * np.log(1 + x) + (1 - scale / 2) * np.log(1 - x + squared)
@@ -53,7 +53,12 @@ def psi_momentum_unstable(y: Values) -> Values:
 
 
 def psi_heat_unstable(y: Values) -> Values:
-    return (1 - _D) / _N * np.log(1 + y**_N / _A)
+    return (1 - _D) / _N * np.log(1 + _power(y, _N) / _A)
+
+
+def _power(base: Values, exponent: float) -> Values:
+    """NumPy vectorises exp and log on every processor, but cbrt and power only with AVX-512."""
+    return np.exp(exponent * np.log(np.maximum(base, 1e-30)))
 
 
 def psi_momentum_stable(zeta: Values) -> Values:
