@@ -61,8 +61,8 @@ def make_files(folder: Path) -> None:
     write_raster(folder / "in" / "dem.tif", heights, Affine(0.01, 0, 91.5, 0, -0.01, 41), "EPSG:4326")
 
 
-def run(folder: Path, label: str, *options: str) -> None:
-    command = [sys.executable, "-m", "etcore", "season", str(folder / "in"), "--out", str(folder / "out"), *options]
+def run(folder: Path, label: str, *arguments: str | Path) -> None:
+    command = [sys.executable, "-m", "etcore", "season", *arguments, "--out", folder / "out"]
     started = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
@@ -124,9 +124,12 @@ def main() -> None:
         maker = multiprocessing.get_context("spawn").Process(target=make_files, args=(folder,))
         maker.start()
         maker.join()
-        run(folder, "A basin", "--area", BOX)
+        files = folder / "in"
+        run(folder, "A basin", files, "--area", BOX)
+        typed = ("--air-temp", "22", "--rh", "50")
+        run(folder, "With typed weather", *files.glob("*.hdf"), files / "dem.tif", "--area", BOX, *typed)
         for days in (61, DAYS) if arguments.tile else ():
-            run(folder, "A tile", "--set", "projection=native", "--end", str(FIRST_DAY + timedelta(days - 1)))
+            run(folder, "A tile", files, "--set", "projection=native", "--end", str(FIRST_DAY + timedelta(days - 1)))
         only_read(folder)
 
 

@@ -18,13 +18,14 @@ _OVERVIEWS = (4, 8, 16, 32, 64)
 _SERIES_OVERVIEWS = (4, 16)
 
 
-def create(folder: Path, layer: Layer, grid: Grid) -> Any:
+def create(folder: Path, layer: Layer, grid: Grid, whole_maps: bool = False) -> Any:
     """A series is compressed as it is written. A single date goes to a plain draft, for `cog.pack`."""
     series = len(layer.dates) > 1
     packing: dict[str, Any] = {"interleave": "pixel", "bigtiff": "NO", "endianness": "LITTLE"}
     if series:
         packing = {"interleave": "band", "bigtiff": "IF_SAFER", "compress": "deflate", "zlevel": 1}
         packing["predictor"] = 3 if layer.kind == "values" else 1
+    tile_height, tile_width = _fitted_tile(grid) if series and whole_maps else (_TILE, _TILE)
     dataset = rasterio.open(
         folder / (layer.file if series else f"draft-{layer.file}"),
         "w",
@@ -38,8 +39,8 @@ def create(folder: Path, layer: Layer, grid: Grid) -> Any:
         nodata={"values": np.nan, "classes": CLASS_NODATA, "picture": 0}[layer.kind],
         photometric="RGB" if layer.kind == "picture" else "MINISBLACK",
         tiled=True,
-        blockxsize=_TILE,
-        blockysize=_TILE,
+        blockxsize=tile_width,
+        blockysize=tile_height,
         **packing,
     )
     if layer.kind != "picture":
@@ -48,6 +49,13 @@ def create(folder: Path, layer: Layer, grid: Grid) -> Any:
     if len(layer.dates) == 1:
         dataset.update_tags(DATE=layer.dates[0].isoformat())
     return dataset
+
+
+def _fitted_tile(grid: Grid) -> tuple[int, int]:
+    """A small map is one tile, or most of the time would go to compressing the padding of each date."""
+    if max(grid.shape) > 3 * _TILE // 2:
+        return _TILE, _TILE
+    return -(-grid.height // 16) * 16, -(-grid.width // 16) * 16
 
 
 def close(dataset: Any, layer: Layer) -> None:

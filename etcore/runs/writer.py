@@ -35,8 +35,9 @@ _WRITE_ERRORS = (OSError, RasterioError, CPLE_BaseError)
 class ResultWriter:
     """Add layers, write their blocks from one thread, then `finish`. Any other way out leaves nothing."""
 
-    def __init__(self, folder: Path, grid: Grid) -> None:
-        self._folder, self._grid = folder.resolve(), grid
+    def __init__(self, folder: Path, grid: Grid, whole_maps: bool = False) -> None:
+        """With `whole_maps`, each date is written in one piece, so its tiles need not match any blocks."""
+        self._folder, self._grid, self._whole_maps = folder.resolve(), grid, whole_maps
         check_replaceable(self._folder)
         self._draft = drafts.draft_for(self._folder)
         self._layers: dict[str, Layer] = {}
@@ -62,7 +63,8 @@ class ResultWriter:
 
     def add(self, layer: Layer) -> None:
         """Declare a layer, with its dates. Pixels that are never written are nodata."""
-        self._layers[layer.name], self._datasets[layer.name] = layer, geotiff.create(self._draft, layer, self._grid)
+        self._layers[layer.name] = layer
+        self._datasets[layer.name] = geotiff.create(self._draft, layer, self._grid, self._whole_maps)
 
     def write(self, name: str, window: Window, values: Array, date_index: int = 0) -> None:
         """A picture is (3, rows, columns); any other layer is (rows, columns). Series are quickest in whole tiles."""

@@ -49,7 +49,10 @@ def run_season(
     sources = _weather_sources(inputs, holdings, basin, settings, notes)
     readings = read_readings(inputs.soil_moisture, notes)
 
-    with tempfile.TemporaryDirectory(prefix="etcore-season-") as scratch, ResultWriter(out, basin.grid) as writer:
+    with (
+        tempfile.TemporaryDirectory(prefix="etcore-season-") as scratch,
+        ResultWriter(out, basin.grid, whole_maps=True) as writer,
+    ):
         surfaces = survey_periods(
             temperatures, holdings.of("ndvi"), days, basin, settings, Path(scratch), notes, progress.part(0.03, 0.3)
         )
